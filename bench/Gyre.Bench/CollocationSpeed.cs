@@ -1,0 +1,36 @@
+using Gyre.Fields;
+using Gyre.Numerics;
+using Gyre.Rigs;
+using Gyre.Solvers;
+
+namespace Gyre.Bench;
+
+internal static class CollocationSpeed
+{
+    public static void Run()
+    {
+        Console.WriteLine($"Yardstick: {1e6 * Yardstick.Seconds():F0} µs with OpenBLAS's {Yardstick.Kernel} kernel. Gyre's vectors: {VectorWidths.Widest}.");
+        Console.WriteLine("points  yardsticks a likelihood  bytes allocated");
+        foreach (int points in new[] { 165, 209, 259, 316, 523 })
+        {
+            (Model sized, Frame readings) = Create($"solver.points={points}");
+            ILikelihood likelihood = sized.Forward.CreateObserver().Observe(readings);
+            var (states, fits) = (new RandomSource(1).NormalMatrix(64, sized.Space.Dimension), new Fit[64]);
+            double cost = Yardstick.Cost(() => likelihood.Evaluate(states, fits)) / states.Rows;
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            likelihood.Evaluate(states, fits);
+            long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+            Console.WriteLine($"{points,6}  {cost,23:F2}  {allocated,15}");
+        }
+
+        (Model model, Frame frame) = Create("filter.moves=2");
+        double Update(int threads) => Yardstick.Time(() => new Tracker(model, new RunOptions { Threads = threads }).Update(frame));
+        Console.WriteLine($"Two threads over one, on a whole update of the particle filter: {Yardstick.Ratio(() => Update(1), () => Update(2), rounds: 5):F2}");
+    }
+
+    private static (Model, Frame) Create(string setting)
+    {
+        Model model = Model.Create(Inputs.Rig("paper", setting).Settings);
+        return (model, new Frame(1, 0, model.Predict(new Field(2.5)).MeanVolts.ToArray()));
+    }
+}

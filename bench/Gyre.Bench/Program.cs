@@ -1,0 +1,19 @@
+using Gyre.Bench;
+
+(string Name, string Description, Action Run)[] benchmarks =
+[
+    ("collocation", "the paper's likelihood against OpenBLAS, and its scaling over threads", CollocationSpeed.Run),
+    ("paper", "the paper's method on the Leeds recording: spread, cost, repeatability (about 10 minutes)", PaperOnLeeds.Run),
+];
+
+if (args.Length == 0 || args.Except(benchmarks.Select(benchmark => benchmark.Name)).Any())
+{
+    Console.Error.WriteLine("Name one or more benchmarks, and run from the root of the repository:");
+    foreach (var benchmark in benchmarks)
+        Console.Error.WriteLine($"  {benchmark.Name,-12} {benchmark.Description}");
+    return 2;
+}
+
+foreach (string name in args)
+    benchmarks.Single(benchmark => benchmark.Name == name).Run();
+return 0;

@@ -1,0 +1,66 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+using MathNet.Numerics.Statistics;
+
+namespace Gyre.Bench;
+
+/// <summary>The unit of cost: one OpenBLAS <c>dpotrf</c> of order 209, on one thread, with its best kernel.</summary>
+internal static unsafe partial class Yardstick
+{
+    private const int Order = 209, Repeats = 100;
+
+    private static readonly double[] Matrix = [.. Enumerable.Range(0, Order * Order).Select(i => Math.Exp(-Math.Abs((i / Order) - (i % Order)) / 10.0))];
+    private static readonly double[] Work = new double[Order * Order];
+
+    // OpenBLAS reads these as it loads, from the C library's environment and not from .NET's copy.
+    static Yardstick()
+    {
+        if (UnsetEnvironment("OPENBLAS_CORETYPE") + UnsetEnvironment("OPENBLAS_L2_SIZE") + SetEnvironment("OPENBLAS_NUM_THREADS", "1", 1) != 0)
+            throw new InvalidOperationException("The environment could not be set.");
+    }
+
+    public static string Kernel => Marshal.PtrToStringUTF8(CoreName()) ?? "unknown";
+
+    /// <summary>Times the yardstick now. Refilling the matrix is not counted.</summary>
+    public static double Seconds()
+    {
+        var clock = new Stopwatch();
+        for (int i = 0; i < Repeats; i++)
+        {
+            Matrix.CopyTo(Work, 0);
+            (byte lower, int order, int status) = ((byte)'L', Order, 0);
+            clock.Start();
+            fixed (double* work = Work)
+                Factor(&lower, &order, work, &order, &status);
+            clock.Stop();
+            if (status != 0)
+                throw new InvalidOperationException("dpotrf failed.");
+        }
+        return clock.Elapsed.TotalSeconds / Repeats;
+    }
+
+    /// <summary>The median cost of a job in yardsticks. The two are timed in turn, so that a machine's changing speed cancels.</summary>
+    public static double Cost(Action job, int rounds = 31) => Ratio(() => Time(job), Seconds, rounds);
+
+    public static double Ratio(Func<double> seconds, Func<double> peerSeconds, int rounds = 31) =>
+        Enumerable.Range(0, rounds + 2).Select(_ => seconds() / peerSeconds()).ToArray()[2..].Median();
+
+    public static double Time(Action job)
+    {
+        long start = Stopwatch.GetTimestamp();
+        job();
+        return Stopwatch.GetElapsedTime(start).TotalSeconds;
+    }
+
+    [LibraryImport("libopenblas.so.0", EntryPoint = "dpotrf_")]
+    private static partial void Factor(byte* triangle, int* order, double* matrix, int* stride, int* status);
+
+    [LibraryImport("libopenblas.so.0", EntryPoint = "openblas_get_corename")]
+    private static partial nint CoreName();
+
+    [LibraryImport("libc", EntryPoint = "unsetenv", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int UnsetEnvironment(string name);
+
+    [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int SetEnvironment(string name, string value, int overwrite);
+}

@@ -1,0 +1,54 @@
+using System.CommandLine;
+using System.Diagnostics;
+using Gyre.Inference;
+using Gyre.IO;
+using Gyre.IO.Formats;
+using Gyre.IO.Formats.Results;
+using Gyre.Rigs;
+
+namespace Gyre.Cli.Commands;
+
+internal static class ImageCommand
+{
+    private const double RHatLimit = 1.05, FewestEffectiveDraws = 100;
+
+    public static Command Create(Terminal terminal)
+    {
+        var options = new Options();
+        Option<long?> steps = Options.Number<long>(
+            "--steps", "N", "Samples the posterior by N steps of Markov chain Monte Carlo, shared among four chains, instead of using the rig's filter.", ChainSampler.FewestSteps, 1_000_000_000_000);
+        var command = new Command("image", "Pictures one frame alone, under the static prior.")
+        {
+            options.Frames, options.Rig, options.Out, options.Frame, steps, options.Range, options.Set,
+            options.Seed, options.Threads, options.Grid, options.SaveEvery, options.NoReport,
+        };
+        return options.WithRig(command, (parsed, rig) =>
+        {
+            var clock = Stopwatch.StartNew();
+            Recording recording = Recording.Open(parsed.GetRequiredValue(options.Frames), rig);
+            Frame frame = options.FrameIn(recording, parsed);
+            var run = new RunDescription("image", recording, rig, options.RunOptions(parsed));
+            Model model = Model.Create(rig.Settings);
+            string folder = parsed.GetRequiredValue(options.Out);
+            ResultOptions wanted = options.ResultOptions(parsed);
+            using var results = new ResultWriter(folder, run, model, wanted);
+
+            (Estimate estimate, ChainRun? chains) = ProgressDisplay.Run<(Estimate, ChainRun?)>(terminal, $"Sampling frame {frame.Number}", progress =>
+                parsed.GetValue(steps) is { } count ? model.Sample(frame, count, run.Options, progress, terminal.Stop) : (model.Image(frame, run.Options, terminal.Stop), null));
+            if (estimate.Failure is { } cause)
+                throw new InferenceException(cause);
+            results.Add(estimate);
+            terminal.Warn(results.Finish(new RunOutcome(clock.Elapsed.TotalSeconds) { Chains = chains, Warnings = [.. Doubts(chains)] }));
+            if (chains is not null)
+                terminal.Output.WriteLine($"Acceptance {100 * chains.Acceptance:F0} %, effective sample size {chains.Worst.EffectiveSize:F0}, R-hat {chains.Worst.RHat:F3}.");
+            terminal.Output.WriteLine($"Imaged frame {frame.Number} in {ProgressDisplay.Duration(clock.Elapsed.TotalSeconds)}. {Signpost.To(folder, wanted)}");
+            return ExitCode.Done;
+        });
+    }
+
+    private static IEnumerable<string> Doubts(ChainRun? chains)
+    {
+        if (chains is { Worst: var worst } && (worst.RHat > RHatLimit || worst.EffectiveSize < FewestEffectiveDraws))
+            yield return $"The chains have not converged: R-hat is {worst.RHat:F2} and the effective sample size {worst.EffectiveSize:F0}. Run more --steps.";
+    }
+}

@@ -1,0 +1,106 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Numerics;
+using Gyre.Analysis;
+using Gyre.IO.Formats;
+using Gyre.IO.Formats.Results;
+using Gyre.IO.Formats.RigFiles;
+using Gyre.Rigs;
+
+namespace Gyre.Cli;
+
+/// <summary>The arguments that commands share, and what they stand for.</summary>
+internal sealed class Options
+{
+    public Argument<string> Frames { get; } = new("FRAMES") { Description = "The recording: text with one frame a line." };
+
+    public Option<string> Rig { get; } = new("--rig") { Description = "The rig file: vessel, electrodes and protocol, in TOML.", HelpName = "RIG", Required = true };
+
+    public Option<string[]> Set { get; } = new("--set") { Description = "Overrides a key of the rig file. May be repeated.", HelpName = "section.key=value" };
+
+    public Option<string> Out { get; } = new("--out") { Description = "The folder for the results. It replaces an earlier run's only at the end.", HelpName = "DIR", Required = true };
+
+    public Option<string> Range { get; } = new("--frames") { Description = "The frames to use, counted from 1 and inclusive. Either end may be left out.", HelpName = "FIRST:LAST" };
+
+    public Option<long?> Frame { get; } = Number<long>("--frame", "N", "The frame to use, counted from 1. Default: the first.", 1, long.MaxValue);
+
+    public Option<long?> Seed { get; } = Number<long>("--seed", "N", "Fixes every random draw. Default: 1.", 0, long.MaxValue);
+
+    public Option<int?> Threads { get; } = Number("--threads", "N", "The most threads to use; the results do not depend on it. Default: one a core.", 1, 1024);
+
+    public Option<int?> Grid { get; } = Number("--grid", "N", "Pixels across each image. Default: 64.", PixelGrid.Fewest, PixelGrid.Most);
+
+    public Option<int?> SaveEvery { get; } = Number("--save-every", "N", "Stores the images of every Nth frame; 0 stores none. Default: 1.", 0, int.MaxValue);
+
+    public Option<bool> NoReport { get; } = new("--no-report") { Description = "Leaves out report.html." };
+
+    /// <summary>An option that takes one number within limits.</summary>
+    public static Option<T?> Number<T>(string name, string helpName, string description, T least, T most)
+        where T : struct, INumber<T>, IMinMaxValue<T> => new(name)
+        {
+            Description = description,
+            HelpName = helpName,
+            CustomParser = result =>
+            {
+                string text = result.Tokens[0].Value;
+                if (T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && value >= least && value <= most)
+                    return value;
+                string range = most == T.MaxValue ? $"of {least} or more" : $"from {least} to {most}";
+                result.AddError($"{name}: {InputException.Quote(text)} can't be used. Give a {(typeof(T) == typeof(double) ? "" : "whole ")}number {range}.");
+                return null;
+            },
+        };
+
+    /// <summary>Sets a command's action, with the rig file read and every faulty setting traced back to its line.</summary>
+    public Command WithRig(Command command, Func<ParseResult, RigFile, int> action)
+    {
+        command.SetAction(parsed =>
+        {
+            RigFile rig = RigFile.Read(parsed.GetRequiredValue(Rig), parsed.GetValue(Set) ?? []);
+            try
+            {
+                return action(parsed, rig);
+            }
+            catch (SettingException fault)
+            {
+                throw rig.Locate(fault);
+            }
+        });
+        return command;
+    }
+
+    public RunOptions RunOptions(ParseResult parsed)
+    {
+        var defaults = new RunOptions();
+        return new RunOptions { Seed = parsed.GetValue(Seed) ?? defaults.Seed, Threads = parsed.GetValue(Threads) ?? defaults.Threads };
+    }
+
+    public ResultOptions ResultOptions(ParseResult parsed)
+    {
+        var defaults = new ResultOptions();
+        return new ResultOptions
+        {
+            PixelsAcross = parsed.GetValue(Grid) ?? defaults.PixelsAcross,
+            SaveEvery = parsed.GetValue(SaveEvery) ?? defaults.SaveEvery,
+            Report = !parsed.GetValue(NoReport),
+        };
+    }
+
+    public (long First, long Last) RangeIn(Recording recording, ParseResult parsed)
+    {
+        string text = parsed.GetValue(Range) ?? ":";
+        string[] ends = text.Split(':', StringSplitOptions.TrimEntries);
+        static long End(string digits, long fallback) => digits.Length == 0 ? fallback : long.TryParse(digits, CultureInfo.InvariantCulture, out long value) ? value : 0;
+        (long first, long last) = (End(ends[0], 1), End(ends[^1], recording.Count));
+        return ends.Length <= 2 && first >= 1 && first <= last && last <= recording.Count
+            ? (first, last)
+            : throw new InputException($"--frames {InputException.Quote(text)}", $"this is not a range within {recording.Path}. Give FIRST:LAST, from 1:{recording.Count}.");
+    }
+
+    public Frame FrameIn(Recording recording, ParseResult parsed)
+    {
+        long number = parsed.GetValue(Frame) ?? RangeIn(recording, parsed).First;
+        return recording.Read(number, number).FirstOrDefault()
+            ?? throw new InputException($"--frame {number}", $"{recording.Path} has no such frame. Give one from 1 to {recording.Count}.");
+    }
+}

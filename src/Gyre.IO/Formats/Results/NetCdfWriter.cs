@@ -1,0 +1,130 @@
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace Gyre.IO.Formats.Results;
+
+/// <summary>The external types of classic NetCDF that Gyre writes, by their codes in the format.</summary>
+internal enum NetCdfType
+{
+    Text = 2,
+    Int32 = 4,
+    Single = 5,
+    Double = 6,
+}
+
+/// <summary>A variable. It is a record variable if its first dimension is the unlimited one, which is dimension 0.</summary>
+internal sealed record NetCdfVariable(string Name, NetCdfType Type, int[] Dimensions, params (string Name, object Value)[] Attributes)
+{
+    public bool IsRecord => Dimensions[0] == 0;
+}
+
+/// <summary>
+/// Writes classic NetCDF with 64-bit offsets (CDF-2): a header, the fixed variables, then records, all big-endian.
+/// The caller writes the values in the order of the variables, fixed ones first.
+/// </summary>
+internal sealed class NetCdfWriter
+{
+    private const int DimensionTag = 10, VariableTag = 11, AttributeTag = 12, RecordCountOffset = 4;
+
+    private readonly Stream _stream;
+    private int[] _swapped = [];
+    private int _records;
+
+    /// <param name="stream">An empty stream that can seek.</param>
+    /// <param name="dimensions">The first is unlimited, and has length 0.</param>
+    /// <param name="variables">Fixed variables before record variables.</param>
+    /// <param name="attributes">The file's own attributes.</param>
+    public NetCdfWriter(Stream stream, (string Name, int Length)[] dimensions, NetCdfVariable[] variables, (string Name, object Value)[] attributes)
+    {
+        _stream = stream;
+
+        // The header holds the offsets of the data, which start where it ends, so it is written twice.
+        WriteHeader(0);
+        WriteHeader(stream.Position);
+
+        void WriteHeader(long offset)
+        {
+            stream.Position = 0;
+            stream.Write("CDF\u0002"u8);
+            Write(0);
+            WriteList(DimensionTag, dimensions, dimension =>
+            {
+                Write(dimension.Name);
+                Write(dimension.Length);
+            });
+            WriteAttributes(attributes);
+            WriteList(VariableTag, variables, variable =>
+            {
+                int size = variable.Dimensions.Where(id => id != 0).Aggregate(variable.Type == NetCdfType.Double ? 8 : 4, (bytes, id) => bytes * dimensions[id].Length);
+                Write(variable.Name);
+                Write(variable.Dimensions.Length);
+                Array.ForEach(variable.Dimensions, Write);
+                WriteAttributes(variable.Attributes);
+                Write((int)variable.Type);
+                Write(size);
+                Write(offset);
+                offset += size;
+            });
+        }
+    }
+
+    public void Write(int value) => _stream.Write(MemoryMarshal.AsBytes([BitConverter.IsLittleEndian ? BinaryPrimitives.ReverseEndianness(value) : value]));
+
+    public void Write(double value) => Write(BitConverter.DoubleToInt64Bits(value));
+
+    public void Write(float[] values)
+    {
+        Array.Resize(ref _swapped, values.Length);
+        Buffer.BlockCopy(values, 0, _swapped, 0, values.Length * sizeof(float));
+        if (BitConverter.IsLittleEndian)
+            BinaryPrimitives.ReverseEndianness(_swapped, _swapped);
+        _stream.Write(MemoryMarshal.AsBytes(_swapped.AsSpan()));
+    }
+
+    /// <summary>Counts the record just written. The file is whole after each call.</summary>
+    public void EndRecord()
+    {
+        long end = _stream.Position;
+        _stream.Position = RecordCountOffset;
+        Write(++_records);
+        _stream.Position = end;
+    }
+
+    private void Write(long value)
+    {
+        Write((int)(value >> 32));
+        Write((int)value);
+    }
+
+    private void Write(string text)
+    {
+        byte[] bytes = Encoding.UTF8.GetBytes(text);
+        Write(bytes.Length);
+        _stream.Write(bytes);
+        _stream.Write(new byte[-bytes.Length & 3]);
+    }
+
+    private void WriteList<T>(int tag, T[] items, Action<T> write)
+    {
+        Write(items.Length == 0 ? 0 : tag);
+        Write(items.Length);
+        Array.ForEach(items, write);
+    }
+
+    private void WriteAttributes((string Name, object Value)[] attributes) => WriteList(AttributeTag, attributes, attribute =>
+    {
+        Write(attribute.Name);
+        Write((int)(attribute.Value switch { string => NetCdfType.Text, int => NetCdfType.Int32, _ => NetCdfType.Double }));
+        if (attribute.Value is string text)
+        {
+            Write(text);
+            return;
+        }
+        Write(1);
+        if (attribute.Value is int whole)
+            Write(whole);
+        else
+            Write((double)attribute.Value);
+    });
+}

@@ -1,0 +1,49 @@
+namespace Gyre.IO.Formats.RigFiles;
+
+/// <summary>A key of the rig file that is one value of <see cref="Settings"/>.</summary>
+internal sealed record ModelKey(string Name, Func<Settings, object?> Get, Func<Settings, RigValues, Settings> Read);
+
+/// <summary>The one table that ties those keys to their values, for reading and for recording what was used.</summary>
+internal static class ModelKeys
+{
+    public static IReadOnlyList<ModelKey> All { get; } =
+    [
+        Number("protocol.current_a", s => s.CurrentAmperes, (s, v) => s with { CurrentAmperes = v }),
+        Number("data.frame_rate_hz", s => s.FrameRateHz, (s, v) => s with { FrameRateHz = v }),
+        Number("noise.sd", s => s.Noise.SdVolts, (s, v) => s with { Noise = s.Noise with { SdVolts = v } }),
+        Number("noise.relative", s => s.Noise.Relative, (s, v) => s with { Noise = s.Noise with { Relative = v } }),
+        Number("prior.median_s_per_m", s => s.Prior.MedianSiemensPerMetre, (s, v) => s with { Prior = s.Prior with { MedianSiemensPerMetre = v } }),
+        Number("prior.level_sd", s => s.Prior.LevelSd, (s, v) => s with { Prior = s.Prior with { LevelSd = v } }),
+        Number("prior.log_sd", s => s.Prior.LogSd, (s, v) => s with { Prior = s.Prior with { LogSd = v } }),
+        Number("prior.length_m", s => s.Prior.LengthMetres, (s, v) => s with { Prior = s.Prior with { LengthMetres = v } }),
+        Number("prior.variance_kept", s => s.Prior.VarianceKept, (s, v) => s with { Prior = s.Prior with { VarianceKept = v } }),
+        Choice("dynamics.kind", s => s.Dynamics.Kind, (s, v) => s with { Dynamics = s.Dynamics with { Kind = v } }),
+        Number("dynamics.variance_per_s", s => s.Dynamics.VariancePerSecond, (s, v) => s with { Dynamics = s.Dynamics with { VariancePerSecond = v } }),
+        Number("dynamics.offset_s", s => s.Dynamics.OffsetSeconds, (s, v) => s with { Dynamics = s.Dynamics with { OffsetSeconds = v } }),
+        Choice("solver.kind", s => s.Solver.Kind, (s, v) => s with { Solver = s.Solver with { Kind = v } }),
+        Flag("solver.model_error", s => s.Solver.ModelError, (s, v) => s with { Solver = s.Solver with { ModelError = v } }),
+        Integer("solver.points", s => s.Solver.Points, (s, v) => s with { Solver = s.Solver with { Points = v } }),
+        Number("solver.length_m", s => s.Solver.LengthMetres, (s, v) => s with { Solver = s.Solver with { LengthMetres = v } }),
+        Number("solver.amplitude", s => s.Solver.AmplitudeSquareVolts, (s, v) => s with { Solver = s.Solver with { AmplitudeSquareVolts = v } }),
+        Choice("filter.kind", s => s.Filter.Kind, (s, v) => s with { Filter = s.Filter with { Kind = v } }),
+        Integer("filter.particles", s => s.Filter.Particles, (s, v) => s with { Filter = s.Filter with { Particles = v } }),
+        Choice("filter.ladder", s => s.Filter.Ladder, (s, v) => s with { Filter = s.Filter with { Ladder = v } }),
+        Integer("filter.stages", s => s.Filter.Stages, (s, v) => s with { Filter = s.Filter with { Stages = v } }),
+        Integer("filter.moves", s => s.Filter.Moves, (s, v) => s with { Filter = s.Filter with { Moves = v } }),
+        Choice("filter.proposal", s => s.Filter.Proposal, (s, v) => s with { Filter = s.Filter with { Proposal = v } }),
+        Number("filter.resample_below", s => s.Filter.ResampleBelow, (s, v) => s with { Filter = s.Filter with { ResampleBelow = v } }),
+        Number("filter.ancestor_pull", s => s.Filter.AncestorPull, (s, v) => s with { Filter = s.Filter with { AncestorPull = v } }),
+    ];
+
+    private static ModelKey Number(string name, Func<Settings, double?> get, Func<Settings, double, Settings> set) =>
+        new(name, s => get(s), (s, values) => values.Number(name) is { } value ? set(s, value) : s);
+
+    private static ModelKey Integer(string name, Func<Settings, int?> get, Func<Settings, int, Settings> set) =>
+        new(name, s => get(s), (s, values) => values.Integer(name) is { } value ? set(s, value) : s);
+
+    private static ModelKey Flag(string name, Func<Settings, bool> get, Func<Settings, bool, Settings> set) =>
+        new(name, s => get(s), (s, values) => values.Flag(name) is { } value ? set(s, value) : s);
+
+    private static ModelKey Choice<T>(string name, Func<Settings, T> get, Func<Settings, T, Settings> set)
+        where T : struct, Enum => new(name, s => RigValues.WordFor(get(s)), (s, values) => values.Choice<T>(name) is { } value ? set(s, value) : s);
+}

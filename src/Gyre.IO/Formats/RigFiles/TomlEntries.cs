@@ -1,0 +1,88 @@
+using Tomlyn.Parsing;
+using Tomlyn.Syntax;
+
+namespace Gyre.IO.Formats.RigFiles;
+
+/// <summary>One key of a TOML file, with its section in front.</summary>
+/// <param name="Key">As in <c>vessel.radius_m</c>.</param>
+/// <param name="Value">A double, bool, string or array of these; null for any other kind of value.</param>
+/// <param name="Place">Where it was written, for messages.</param>
+internal sealed record TomlEntry(string Key, object? Value, string Place);
+
+/// <summary>Flattens TOML into keys that remember their lines.</summary>
+internal static class TomlEntries
+{
+    private const int MostNesting = 16;
+
+    /// <summary>Reads a file. An empty section shows as its own name with a null value.</summary>
+    public static List<TomlEntry> Read(string path)
+    {
+        string text = InputFile.ReadSettings(path);
+        if (Parse(text) is not { } document)
+            throw new InputException(path, $"brackets are nested more than {MostNesting} deep. Close each one.");
+        if (document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error) is { } error)
+        {
+            string line = text.Split('\n').ElementAtOrDefault(error.Span.Start.Line)?.Trim() ?? "";
+            throw new InputException($"{path}, line {error.Span.Start.Line + 1}", error.Message.Contains("already defined", StringComparison.Ordinal)
+                ? $"{InputException.Quote(line)} repeats an earlier key or section. Keep one of them."
+                : $"{InputException.Quote(line)} is not valid TOML. Write key = value, with words in straight double quotes, and numbers like 0.05 with no unit.");
+        }
+
+        List<TomlEntry> entries = [];
+        void Add(string prefix, IEnumerable<KeyValueSyntax> pairs)
+        {
+            foreach (KeyValueSyntax pair in pairs)
+            {
+                if (pair.Value is InlineTableSyntax table)
+                    Add($"{prefix}{NameOf(pair.Key)}.", table.Items.Select(item => item.KeyValue).OfType<KeyValueSyntax>());
+                else
+                    entries.Add(new TomlEntry(prefix + NameOf(pair.Key), ValueOf(pair.Value), $"{path}, line {pair.Span.Start.Line + 1}"));
+            }
+        }
+
+        Add("", document.KeyValues);
+        foreach (TableSyntaxBase table in document.Tables)
+        {
+            if (table.Items.ChildrenCount == 0)
+                entries.Add(new TomlEntry(NameOf(table.Name), null, $"{path}, line {table.Span.Start.Line + 1}"));
+            Add($"{NameOf(table.Name)}.", table.Items);
+        }
+        return entries;
+    }
+
+    /// <summary>Reads <c>section.key=value</c> from a command line, where words need no quotes.</summary>
+    public static TomlEntry ReadOverride(string assignment)
+    {
+        string place = $"--set {InputException.Quote(assignment)}";
+        if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } key, { Length: > 0 } text])
+            throw new InputException(place, "there is no key or no value. Write --set section.key=value.");
+        object? value = Parse($"value = {text}") is { HasErrors: false, KeyValues.ChildrenCount: 1 } document ? ValueOf(document.KeyValues.First().Value)
+            : double.TryParse(text, System.Globalization.NumberStyles.Float, System.Globalization.CultureInfo.InvariantCulture, out double number) ? number : text;
+        return new TomlEntry(key, value, place);
+    }
+
+    private static DocumentSyntax? Parse(string text)
+    {
+        try
+        {
+            return SyntaxParser.Parse(text, new Tomlyn.TomlSerializerOptions { MaxDepth = MostNesting }, "", validate: true);
+        }
+        catch (Tomlyn.TomlException)
+        {
+            return null;
+        }
+    }
+
+    private static string NameOf(KeySyntax? key) =>
+        key is null ? "" : string.Join('.', key.DotKeys.Select(part => part.Key).Prepend(key.Key).Select(part => part is StringValueSyntax quoted ? quoted.Value : (part as BareKeySyntax)?.Key?.Text));
+
+    private static object? ValueOf(ValueSyntax? value) => value switch
+    {
+        IntegerValueSyntax integer => (double)integer.Value,
+        FloatValueSyntax number => number.Value,
+        BooleanValueSyntax flag => flag.Value,
+        StringValueSyntax text => text.Value,
+        ArraySyntax array => array.Items.Select(item => ValueOf(item.Value)).ToArray(),
+        _ => null,
+    };
+}

@@ -1,0 +1,87 @@
+using System.Globalization;
+
+namespace Gyre.IO.Formats.Text;
+
+/// <summary>How a text file separates its cells and writes its numbers.</summary>
+/// <param name="Delimiter">The separator. A space stands for any run of white space.</param>
+/// <param name="DecimalComma">Whether numbers are written as 0,5.</param>
+internal readonly record struct Dialect(char Delimiter, bool DecimalComma)
+{
+    private const string Padding = " \t\"'\u00A0\u202F\u200B";
+
+    private static readonly string[] MissingWords = ["", "-", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "inf", "+inf", "-inf", "#num!", "#value!", "#div/0!"];
+
+    /// <summary>The dialect that reads the most of a line as numbers.</summary>
+    public static Dialect Guess(string line) =>
+        ";\t,| ".SelectMany(delimiter => new[] { new Dialect(delimiter, false), new Dialect(delimiter, true) }).MaxBy(dialect =>
+        {
+            (int numbers, int words) = dialect.Classify(line);
+            return numbers == 0 ? 0 : numbers / (numbers + words + 0.5);
+        });
+
+    public static bool IsMissing(ReadOnlySpan<char> cell)
+    {
+        foreach (string word in MissingWords)
+        {
+            if (cell.Equals(word, StringComparison.OrdinalIgnoreCase))
+                return true;
+        }
+        return false;
+    }
+
+    public (int Numbers, int Words) Classify(string line)
+    {
+        (int numbers, int words) = (0, 0);
+        foreach (string cell in Cells(line))
+        {
+            if (!TryNumber(cell, out _))
+                words++;
+            else if (cell.Length > 0)
+                numbers++;
+        }
+        return (numbers, words);
+    }
+
+    public string[] Cells(string line)
+    {
+        List<Range> cells = [];
+        Split(line, cells);
+        return [.. cells.Select(cell => line[cell])];
+    }
+
+    /// <summary>Finds the cells, without their quotes and padding.</summary>
+    public void Split(ReadOnlySpan<char> line, List<Range> cells)
+    {
+        cells.Clear();
+        bool quoted = false;
+        for (int i = 0, start = 0; i <= line.Length; i++)
+        {
+            if (i < line.Length && line[i] == '"')
+                quoted = !quoted;
+            if (i < line.Length && (quoted || !(Delimiter == ' ' ? char.IsWhiteSpace(line[i]) : line[i] == Delimiter)))
+                continue;
+            ReadOnlySpan<char> cell = line[start..i].TrimStart(Padding);
+            if (Delimiter != ' ' || i > start)
+                cells.Add((i - cell.Length)..(i - cell.Length + cell.TrimEnd(Padding).Length));
+            start = i + 1;
+        }
+    }
+
+    /// <summary>Reads a number, or NaN for any usual spelling of a missing value.</summary>
+    public bool TryNumber(ReadOnlySpan<char> cell, out double value)
+    {
+        if (!DecimalComma && double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value))
+            return true;
+        value = double.NaN;
+        if (IsMissing(cell))
+            return true;
+        if (cell.Length > 400 || (DecimalComma && cell.Contains('.')))
+            return false;
+
+        // The minus sign of word processors, and the exponent letter of Fortran.
+        Span<char> plain = stackalloc char[cell.Length];
+        for (int i = 0; i < cell.Length; i++)
+            plain[i] = cell[i] switch { ',' when DecimalComma => '.', '\u2212' => '-', 'D' or 'd' => 'e', char other => other };
+        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+    }
+}

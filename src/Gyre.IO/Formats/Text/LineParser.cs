@@ -1,0 +1,80 @@
+using System.Globalization;
+
+namespace Gyre.IO.Formats.Text;
+
+/// <summary>Turns the lines of one recording, in order, into times and readings.</summary>
+internal sealed class LineParser(TextLayout layout, double scale, double frameRateHz, string path)
+{
+    private const double LargestReading = 1e30;
+
+    private readonly List<Range> _cells = [];
+    private readonly int _clock = ClockColumn(layout);
+    private decimal _lastValue, _seconds;
+    private TimeStamp _lastStamp;
+    private long _count;
+
+    /// <summary>Whether the file gives its own times, which then win over the rig's frame rate.</summary>
+    public bool HasTimes => _clock >= 0 && layout.Leading[_clock].Role != ColumnRole.FrameNumber;
+
+    /// <summary>Writes a line's readings, in volts, and returns its time in seconds.</summary>
+    public double Parse(TextLine line, Span<double> volts)
+    {
+        ReadOnlySpan<char> text = line.Text;
+        layout.Dialect.Split(text, _cells);
+        int leading = layout.Leading.Length;
+        while (_cells.Count > leading + volts.Length && text[_cells[^1]].IsEmpty)
+            _cells.RemoveAt(_cells.Count - 1);
+        for (int i = 0; i < Math.Min(volts.Length, _cells.Count - leading); i++)
+        {
+            ReadOnlySpan<char> cell = text[_cells[leading + i]];
+            if (!layout.Dialect.TryNumber(cell, out double value) || Math.Abs(value) > LargestReading)
+                throw Fault(line, leading + i, $"is not a number{(layout.Dialect.DecimalComma ? " with a decimal comma, as the others are" : "")}. Correct it, or write NaN for a missing value.");
+            volts[i] = scale * value;
+        }
+        if (_cells.Count != leading + volts.Length)
+        {
+            throw new InputException($"{path}, line {line.Number}",
+                $"this line has {Math.Max(0, _cells.Count - leading)} readings, and a frame has {volts.Length}. Complete or delete the line, or write NaN for each missing value.");
+        }
+
+        double seconds = TimeOf(line);
+        _count++;
+        return seconds;
+    }
+
+    private static int ClockColumn(TextLayout layout) => layout.Leading.Length == 0 ? -1 : layout.Leading.Index().MaxBy(column => column.Item.Role).Index;
+
+    // Decimal arithmetic keeps the milliseconds of a Unix time exact.
+    private double TimeOf(TextLine line)
+    {
+        if (_clock < 0)
+            return (_count + 1) / frameRateHz;
+
+        LeadingColumn column = layout.Leading[_clock];
+        decimal step;
+        if (column.Role == ColumnRole.Stamp)
+        {
+            string text = string.Join(' ', layout.Leading.Index().Where(other => other.Item.Role == ColumnRole.Stamp).Select(other => line.Text[_cells[other.Index]]));
+            if (!TimeStamp.TryParse(text, out TimeStamp stamp))
+                throw Fault(line, _clock, "is not a time stamp. Write it as 2025-02-12T13:19:58.685.");
+            (step, _lastStamp) = (_count == 0 ? 0 : stamp.Since(_lastStamp), stamp);
+        }
+        else
+        {
+            if (!decimal.TryParse(line.Text[_cells[_clock]].Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value) || Math.Abs(value) > 1e20m)
+                throw Fault(line, _clock, "is not a frame number or a time. Correct it, or delete the line.");
+            value *= column.SecondsPerUnit;
+            if (_count == 0)
+                _seconds = !HasTimes ? 1 : Math.Abs(value) < 1e8m ? value : 0;
+            (step, _lastValue) = (_count == 0 ? 0 : value - _lastValue, value);
+        }
+
+        if (step < 0 || (step == 0 && !HasTimes && _count > 0))
+            throw Fault(line, _clock, "does not come after the line before. Put the frames in order, or split the file where it starts again.");
+        _seconds += step;
+        return HasTimes ? (double)_seconds : (double)_seconds / frameRateHz;
+    }
+
+    private InputException Fault(TextLine line, int column, string problem) =>
+        new($"{path}, line {line.Number}, column {column + 1}", $"{InputException.Quote(line.Text.AsSpan()[_cells[column]])} {problem}");
+}

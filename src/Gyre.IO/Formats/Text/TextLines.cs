@@ -1,0 +1,57 @@
+using System.Buffers;
+using System.Text;
+
+namespace Gyre.IO.Formats.Text;
+
+/// <summary>One line of a text file, with its number from 1.</summary>
+internal readonly record struct TextLine(long Number, string Text);
+
+internal static class TextLines
+{
+    /// <summary>Enough for the largest frame at fifty characters a value.</summary>
+    public const int MostCharacters = 1_000_000;
+
+    private static readonly SearchValues<char> Separators = SearchValues.Create(" \t,;|\"\u00A0");
+
+    /// <summary>The lines that hold something: not blank, and not comments. Any of LF, CRLF and CR ends a line.</summary>
+    public static IEnumerable<TextLine> Read(string path)
+    {
+        using StreamReader reader = InputFile.OpenText(path);
+        var buffer = new char[1 << 15];
+        var line = new StringBuilder();
+        long number = 1;
+        bool afterReturn = false;
+        for (int length; (length = reader.Read(buffer, 0, buffer.Length)) > 0;)
+        {
+            for (int start = 0, end; start < length; start = end + 1)
+            {
+                int found = buffer.AsSpan(start, length - start).IndexOfAny('\n', '\r', '\0');
+                end = found < 0 ? length : start + found;
+                line.Append(buffer, start, end - start);
+                if (line.Length > MostCharacters)
+                    throw new InputException($"{path}, line {number}", $"the line is longer than the limit of {MostCharacters} characters. Put each frame on a line of its own.");
+                if (found < 0)
+                    break;
+                if (buffer[end] == '\0')
+                    throw new InputException($"{path}, line {number}", "this is binary data, not text. Export the recording as text, one frame a line.");
+
+                bool secondHalf = afterReturn && buffer[end] == '\n' && line.Length == 0;
+                afterReturn = buffer[end] == '\r';
+                if (Content(line.ToString()) is { } text)
+                    yield return new TextLine(number, text);
+                number += secondHalf ? 0 : 1;
+                line.Clear();
+            }
+        }
+        if (Content(line.ToString()) is { } last)
+            yield return new TextLine(number, last);
+    }
+
+    private static string? Content(string line)
+    {
+        line = line.Trim('\uFEFF', '\u001A');
+        ReadOnlySpan<char> text = line.AsSpan().TrimStart();
+        bool isComment = (text is ['#' or '%', ..] && !text.StartsWith("#N/A")) || text is ['/', '/', ..];
+        return isComment || !text.ContainsAnyExcept(Separators) ? null : line;
+    }
+}

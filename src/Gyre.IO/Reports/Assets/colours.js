@@ -1,0 +1,47 @@
+"use strict";
+
+/** @typedef {{ low: number, high: number, ramp: number[][] }} Scale A colour scale over natural logarithms. */
+
+// Lightness rises steadily along each ramp, or away from its middle, so that all three read under colour blindness.
+const RAMPS = {
+  value: [[68, 1, 84], [70, 50, 126], [54, 92, 141], [39, 127, 142], [31, 161, 135], [74, 193, 109], [160, 218, 57], [253, 231, 37]],
+  doubt: [[252, 247, 232], [246, 205, 140], [226, 140, 84], [176, 76, 76], [100, 36, 78], [30, 16, 48]],
+  ratio: [[28, 72, 140], [96, 156, 204], [245, 245, 242], [232, 150, 72], [150, 62, 16]],
+};
+
+/**
+ * @param {Scale} scale
+ * @param {number} value
+ * @returns {number[]} Red, green and blue.
+ */
+function colourOf(scale, value) {
+  const share = Math.min(1, Math.max(0, (value - scale.low) / (scale.high - scale.low)));
+  const place = share * (scale.ramp.length - 1);
+  const index = Math.min(scale.ramp.length - 2, Math.floor(place));
+  return scale.ramp[index].map((channel, i) => channel + (place - index) * (scale.ramp[index + 1][i] - channel));
+}
+
+/**
+ * One scale for a whole run. The rarest values are clipped, so that a few pixels can't flatten the rest.
+ * @param {Float32Array[]} images
+ * @param {number[][]} ramp
+ * @returns {Scale}
+ */
+function steadyScale(images, ramp) {
+  const values = Float32Array.from(images.flatMap((image) => [...image].filter((value, i) => (i % 3 === 0 || i < 100) && !Number.isNaN(value)))).sort();
+  const low = values[Math.floor(0.002 * values.length)];
+  const high = values[Math.floor(0.998 * values.length)];
+  if (ramp !== RAMPS.ratio) return { low: low - 1e-4, high: high + 1e-4, ramp };
+  const reach = Math.max(-low, high, 1e-3);
+  return { low: -reach, high: reach, ramp };
+}
+
+/**
+ * @param {number | null} value
+ * @param {number} [digits]
+ */
+function formatNumber(value, digits = 3) {
+  if (value === null) return "–";
+  const size = Math.abs(value);
+  return size !== 0 && (size < 1e-4 || size >= 1e7) ? value.toExponential(digits - 1) : String(Number(value.toPrecision(digits)));
+}

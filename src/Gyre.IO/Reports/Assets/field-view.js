@@ -1,0 +1,139 @@
+"use strict";
+
+/** @typedef {{ halfWidthMetres: number, outline: number[][], electrodes: number[][][] }} RigShape In units of the half-width. */
+/** @typedef {{ across: number, logLow: number, logHigh: number, levels: string }} PackedImage */
+
+const INK = "#1c2430";
+const FIELD_VIEW = { width: 520, height: 440, centre: 220, radius: 186 };
+
+/**
+ * @param {PackedImage} packed
+ * @returns {Float32Array} Natural logarithms, bottom row first, NaN outside the vessel.
+ */
+function unpackImage(packed) {
+  return Float32Array.from(atob(packed.levels), (character) => {
+    const level = character.charCodeAt(0);
+    return level === 0 ? NaN : packed.logLow + ((level - 1) / 254) * (packed.logHigh - packed.logLow);
+  });
+}
+
+/**
+ * Sizes a canvas at twice its drawing units, for sharp screens.
+ * @param {HTMLCanvasElement} canvas
+ * @param {number} width
+ * @param {number} height
+ */
+function startDrawing(canvas, width, height) {
+  [canvas.width, canvas.height] = [2 * width, 2 * height];
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  context.scale(2, 2);
+  Object.assign(context, { font: "13px system-ui, sans-serif", textBaseline: "middle", fillStyle: INK, strokeStyle: INK });
+  return context;
+}
+
+/**
+ * @param {ArrayLike<number>} values Bottom row first. A NaN takes a neighbour's colour, so that smoothing leaves no fringe at the wall.
+ * @param {number} across
+ * @param {Scale} scale
+ */
+function toBitmap(values, across, scale) {
+  const rows = values.length / across;
+  const pixels = new ImageData(across, rows);
+  const neighbours = [0, 1, -1, across, -across, across + 1, across - 1, 1 - across, -1 - across];
+  for (let i = 0; i < values.length; i++) {
+    const offset = neighbours.find((step) => Number.isFinite(values[i + step]) && Math.abs(((i + step) % across) - (i % across)) < 2);
+    if (offset !== undefined) pixels.data.set([...colourOf(scale, values[i + offset]), 255], 4 * ((rows - 1 - Math.floor(i / across)) * across + (i % across)));
+  }
+  const bitmap = Object.assign(document.createElement("canvas"), { width: across, height: rows });
+  bitmap.getContext("2d")?.putImageData(pixels, 0, 0);
+  return bitmap;
+}
+
+/**
+ * @param {number[][]} points
+ * @param {number} centre
+ * @param {number} radius
+ */
+function toPath(points, centre, radius) {
+  const path = new Path2D();
+  for (const [x, y] of points) path.lineTo(centre + radius * x, centre - radius * y);
+  return path;
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {RigShape} rig
+ * @param {Float32Array} image
+ * @param {Scale} scale
+ * @param {number} centre
+ * @param {number} radius
+ */
+function drawVessel(context, rig, image, scale, centre, radius) {
+  const wall = toPath(rig.outline, centre, radius);
+  context.save();
+  context.clip(wall);
+  context.drawImage(toBitmap(image, Math.sqrt(image.length), scale), centre - radius, centre - radius, 2 * radius, 2 * radius);
+  context.restore();
+  context.lineWidth = radius > 100 ? 1 : 0.4;
+  context.stroke(wall);
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Scale} scale
+ * @param {number} left
+ * @param {number} top
+ * @param {number} height
+ */
+function drawColourBar(context, scale, left, top, height) {
+  const steps = Array.from({ length: 128 }, (_, i) => scale.low + (i / 127) * (scale.high - scale.low));
+  context.drawImage(toBitmap(steps, 1, scale), left, top, 14, height);
+  context.textAlign = "left";
+  const digits = scale.high - scale.low < 0.05 ? 5 : 3;
+  for (let tick = 0; tick <= 4; tick++) {
+    const label = formatNumber(Math.exp(scale.low + (tick / 4) * (scale.high - scale.low)), digits);
+    context.fillText(label, left + 19, top + height * (1 - tick / 4), 54);
+  }
+}
+
+/**
+ * Draws a field with its wall, numbered electrodes and colour bar.
+ * @param {HTMLCanvasElement} canvas
+ * @param {RigShape} rig
+ * @param {Float32Array} image
+ * @param {Scale} scale
+ */
+function drawField(canvas, rig, image, scale) {
+  const { width, height, centre, radius } = FIELD_VIEW;
+  const context = startDrawing(canvas, width, height);
+  drawVessel(context, rig, image, scale, centre, radius);
+  drawColourBar(context, scale, width - 74, centre - radius, 2 * radius);
+  Object.assign(context, { lineWidth: 6, textAlign: "center", font: `${rig.electrodes.length > 32 ? 10 : 13}px system-ui, sans-serif` });
+  rig.electrodes.forEach((points, index) => {
+    context.stroke(toPath(points, centre, radius + 2));
+    const [[x0, y0], [x, y], [x1, y1]] = [points[0], points[points.length >> 1], points[points.length - 1]];
+    const outwards = 18 / Math.hypot(x1 - x0, y1 - y0);
+    context.fillText(String(index + 1), centre + radius * x + outwards * (y1 - y0), centre - radius * y + outwards * (x1 - x0));
+  });
+}
+
+/**
+ * @param {Float32Array} image
+ * @param {number} x In units of the half-width.
+ * @param {number} y
+ * @returns {number} NaN outside the vessel.
+ */
+function valueAt(image, x, y) {
+  const across = Math.sqrt(image.length);
+  if (Math.max(Math.abs(x), Math.abs(y)) >= 1) return NaN;
+  return image[Math.floor(((y + 1) / 2) * across) * across + Math.floor(((x + 1) / 2) * across)];
+}
+
+/**
+ * @param {MouseEvent} event On a canvas that drawField has drawn.
+ * @returns {number[]} x and y in units of the half-width.
+ */
+function pointedAt(event) {
+  const units = FIELD_VIEW.width / /** @type {HTMLElement} */ (event.target).clientWidth;
+  return [(event.offsetX * units - FIELD_VIEW.centre) / FIELD_VIEW.radius, (FIELD_VIEW.centre - event.offsetY * units) / FIELD_VIEW.radius];
+}

@@ -1,0 +1,44 @@
+using Gyre.Rigs;
+
+namespace Gyre.Analysis;
+
+/// <summary>Square pixels over the vessel's bounding square. Pixel (row, column) has index row·Across + column, and row 0 is the bottom.</summary>
+public sealed class PixelGrid
+{
+    /// <summary>The fewest pixels across.</summary>
+    public const int Fewest = 4;
+
+    /// <summary>The most pixels across.</summary>
+    public const int Most = 512;
+
+    /// <summary>Lays a grid over a vessel.</summary>
+    public PixelGrid(Vessel vessel, int across)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(across, Fewest);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(across, Most);
+        CentresMetres = [.. Enumerable.Range(0, across).Select(i => vessel.HalfWidthMetres * ((2 * i) + 1 - across) / across)];
+        Inside = [.. Enumerable.Range(0, across * across).Where(pixel => vessel.Contains(CentreOf(pixel)))];
+    }
+
+    /// <summary>The number of pixels along each side.</summary>
+    public int Across => CentresMetres.Count;
+
+    /// <summary>The x of each column's centre, which is also the y of each row's.</summary>
+    public IReadOnlyList<double> CentresMetres { get; }
+
+    /// <summary>The pixels whose centres are inside the vessel.</summary>
+    public IReadOnlyList<int> Inside { get; }
+
+    /// <summary>The centre of a pixel.</summary>
+    public Point CentreOf(int pixel) => new(CentresMetres[pixel % Across], CentresMetres[pixel / Across]);
+
+    /// <summary>Makes an image from one value for each pixel of <see cref="Inside"/>. The other pixels are NaN.</summary>
+    public float[] Paint(Func<int, double> valueInside)
+    {
+        var image = new float[Across * Across];
+        Array.Fill(image, float.NaN);
+        for (int i = 0; i < Inside.Count; i++)
+            image[Inside[i]] = (float)Math.Clamp(valueInside(i), float.MinValue, float.MaxValue);
+        return image;
+    }
+}

@@ -1,0 +1,41 @@
+using Gyre.Rigs;
+
+namespace Gyre.Fields;
+
+/// <summary>Adds height·exp(−distance²/(2·width²)) to the log-conductivity.</summary>
+public sealed record Bump(double Height, Point Centre, double WidthMetres);
+
+/// <summary>Adds a constant to the log-conductivity inside a circle.</summary>
+public sealed record Disc(Point Centre, double RadiusMetres, double LogChange);
+
+/// <summary>A known field: the natural logarithm of the conductivity in S/m is a level, plus bumps, plus discs.</summary>
+/// <param name="LogLevel">The value far from every bump and disc.</param>
+public sealed record Field(double LogLevel)
+{
+    /// <summary>The smooth features.</summary>
+    public IReadOnlyList<Bump> Bumps { get; init; } = [];
+
+    /// <summary>The features with sharp edges.</summary>
+    public IReadOnlyList<Disc> Discs { get; init; } = [];
+
+    /// <summary>The log-conductivity at a point.</summary>
+    public double LogAt(Point point)
+    {
+        double value = LogLevel;
+        for (int i = 0; i < Bumps.Count; i++)
+            value += ValueOf(Bumps[i], point);
+        for (int i = 0; i < Discs.Count; i++)
+            value += (point - Discs[i].Centre).Length < Discs[i].RadiusMetres ? Discs[i].LogChange : 0;
+        return value;
+    }
+
+    /// <summary>The gradient of the log-conductivity, per metre, away from the edges of discs.</summary>
+    internal Point SlopeAt(Point point) =>
+        Bumps.Aggregate(default(Point), (slope, bump) => slope - (ValueOf(bump, point) / (bump.WidthMetres * bump.WidthMetres) * (point - bump.Centre)));
+
+    private static double ValueOf(Bump bump, Point point)
+    {
+        Point offset = point - bump.Centre;
+        return bump.Height * Math.Exp(-offset.Dot(offset) / (2 * bump.WidthMetres * bump.WidthMetres));
+    }
+}

@@ -1,0 +1,95 @@
+using Gyre.Numerics;
+
+namespace Gyre.Fields;
+
+/// <summary>How a state moves between frames.</summary>
+public interface IDynamics
+{
+    /// <summary>The step over a time. Dynamics that are not linear are linearised about <paramref name="mean"/>.</summary>
+    Transition Over(double seconds, ReadOnlySpan<double> mean);
+}
+
+/// <summary>One step of the dynamics: x ← F·x + offset + independent Gaussian noise in each coordinate.</summary>
+public sealed class Transition
+{
+    private readonly double[]? _factors, _offset;
+    private readonly Matrix _map;
+    private readonly double[] _variances;
+
+    /// <summary>A step that scales each coordinate by its factor, and adds noise of its variance.</summary>
+    public Transition(double[] factors, double[] variances) => (_factors, _variances) = (factors, variances);
+
+    /// <summary>A step that mixes coordinates.</summary>
+    /// <param name="map">Fᵀ: a state, as a row, is multiplied by it.</param>
+    /// <param name="offset">What is added afterwards.</param>
+    /// <param name="variances">The variance of the noise in each coordinate.</param>
+    public Transition(Matrix map, double[] offset, double[] variances) => (_map, _offset, _variances) = (map, offset, variances);
+
+    /// <summary>Pushes a belief through the step. A sample draws its noise from <paramref name="random"/>.</summary>
+    public Belief Push(Belief belief, RandomSource random)
+    {
+        if (belief is Gaussian gaussian)
+            return Push(gaussian);
+
+        var sample = (Sample)belief;
+        Matrix moved = MoveStates(sample.States), noise = random.NormalMatrix(moved.Rows, moved.Columns);
+        for (int i = 0; i < moved.Rows; i++)
+        {
+            for (int j = 0; j < moved.Columns; j++)
+                moved[i, j] += Math.Sqrt(_variances[j]) * noise[i, j];
+        }
+        return new Sample(moved);
+    }
+
+    internal Gaussian Push(Gaussian gaussian)
+    {
+        int order = gaussian.Dimension;
+        var pushed = new Gaussian(MoveState(gaussian.Mean), new Matrix(order, order));
+        return TryPushRoot(gaussian.Root, new Matrix(order, order), pushed.Root) ? pushed : throw new ArithmeticException("The covariance is not finite.");
+    }
+
+    /// <summary>Writes a triangular root of F·RᵀR·Fᵀ + the noise.</summary>
+    internal bool TryPushRoot(Matrix root, Matrix scratch, Matrix result)
+    {
+        MoveDeviations(root, result);
+        Dense.Gram(result, scratch);
+        AddNoiseTo(scratch);
+        return Dense.TryRoot(scratch, result);
+    }
+
+    internal void AddNoiseTo(Matrix covariance)
+    {
+        for (int i = 0; i < _variances.Length; i++)
+            covariance[i, i] += _variances[i];
+    }
+
+    /// <summary>F·x + offset.</summary>
+    internal double[] MoveState(ReadOnlySpan<double> state)
+    {
+        double[] moved = _offset is null ? new double[state.Length] : [.. _offset];
+        if (_factors is null)
+            Dense.AddRows(_map, state, moved);
+        else
+            Vectors.MultiplyEach(state, _factors, moved);
+        return moved;
+    }
+
+    /// <summary>F·x + offset for each row.</summary>
+    internal Matrix MoveStates(Matrix states)
+    {
+        var moved = new Matrix(states.Rows, states.Columns);
+        MoveDeviations(states, moved);
+        for (int i = 0; _offset is not null && i < moved.Rows; i++)
+            Vectors.AddScaled(moved[i], 1, _offset);
+        return moved;
+    }
+
+    /// <summary>F·x for each row.</summary>
+    internal void MoveDeviations(Matrix deviations, Matrix result)
+    {
+        if (_factors is null)
+            Dense.Multiply(deviations, _map, result);
+        for (int i = 0; _factors is not null && i < deviations.Rows; i++)
+            Vectors.MultiplyEach(deviations[i], _factors, result[i]);
+    }
+}

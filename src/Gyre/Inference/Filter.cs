@@ -1,0 +1,73 @@
+using Gyre.Rigs;
+
+namespace Gyre.Inference;
+
+/// <summary>The ways to carry the posterior from frame to frame.</summary>
+public enum FilterKind
+{
+    /// <summary>Tempered sequential Monte Carlo, as in the paper.</summary>
+    Particle,
+}
+
+/// <summary>How a frame's likelihood is tempered in.</summary>
+public enum Ladder
+{
+    /// <summary>Each stage goes as far as halves the effective number of particles.</summary>
+    Adaptive,
+
+    /// <summary>Equal steps, as in the paper.</summary>
+    Linear,
+}
+
+/// <summary>The Gaussian about which Crank–Nicolson proposals are made.</summary>
+public enum ProposalCentre
+{
+    /// <summary>The Gaussian (Laplace) fit to the posterior.</summary>
+    Laplace,
+
+    /// <summary>The prior, as in the paper. It needs hundreds of times more likelihoods on real frames.</summary>
+    Prior,
+}
+
+/// <summary>Which filter runs, and how.</summary>
+public sealed record Filter
+{
+    /// <summary>The method.</summary>
+    public FilterKind Kind { get; init; }
+
+    /// <summary>The number of particles.</summary>
+    public int Particles { get; init; } = 1000;
+
+    /// <summary>How the likelihood is tempered in.</summary>
+    public Ladder Ladder { get; init; }
+
+    /// <summary>The linear ladder's number of stages; the adaptive ladder's limit, past which the frame fails.</summary>
+    public int Stages { get; init; } = 100;
+
+    /// <summary>The most moves offered to each particle after a resampling. They stop sooner once the particles have mixed.</summary>
+    /// <remarks>Null allows 8 in a recording, and 48 for a frame alone. The last stage of a frame has five times as many.</remarks>
+    public int? Moves { get; init; }
+
+    /// <summary>Where proposals are centred, for particles and for MCMC.</summary>
+    public ProposalCentre Proposal { get; init; }
+
+    /// <summary>The particles are resampled when their effective number falls to this share, and at the last stage. 1 resamples at every stage.</summary>
+    public double ResampleBelow { get; init; } = 0.7;
+
+    /// <summary>
+    /// How far ancestors are pulled towards their mean before each frame, the lost variance being restored as Gaussian noise.
+    /// 0 is the exact filter, whose spread shrinks in many dimensions; 1 replaces the prediction by a Gaussian.
+    /// </summary>
+    public double AncestorPull { get; init; } = 0.5;
+
+    internal int MostMoves => Moves ?? 8;
+
+    internal void Validate()
+    {
+        SettingException.RequireBetween("filter.particles", Particles, 10, 200_000);
+        SettingException.RequireBetween("filter.stages", Stages, 1, 100_000);
+        SettingException.RequireBetween("filter.moves", Moves, 1, 100_000);
+        SettingException.RequireBetween("filter.resample_below", ResampleBelow, 0.05, 1);
+        SettingException.RequireBetween("filter.ancestor_pull", AncestorPull, 0, 1);
+    }
+}

@@ -1,0 +1,37 @@
+using Gyre.Numerics;
+using Gyre.Solvers;
+
+namespace Gyre.Inference;
+
+/// <summary>What one update of a filter found and cost.</summary>
+/// <param name="LogEvidence">The log density of this frame given those before it.</param>
+/// <param name="Misfit">The posterior r.m.s. of the residuals, in units of their s.d.: about 1 when the model fits.</param>
+/// <param name="Likelihoods">The number of forward solves.</param>
+/// <param name="Stages">Tempering stages, or iterations of the Gaussian fit.</param>
+/// <param name="FailedSolves">Forward solves that failed, and whose states were given no weight.</param>
+public sealed record FilterStep(double LogEvidence, double Misfit, long Likelihoods, int Stages, long FailedSolves)
+{
+    /// <summary>Particles only: their least effective number at any stage.</summary>
+    public double? EffectiveSize { get; init; }
+
+    /// <summary>Particles only: the share of moves that were accepted.</summary>
+    public double? Acceptance { get; init; }
+}
+
+/// <summary>Carries a belief about a state from frame to frame.</summary>
+public interface IFilter
+{
+    /// <summary>The belief after the last update that succeeded, or before any, the initial one.</summary>
+    Belief Belief { get; }
+
+    /// <summary>Takes in one frame. If it throws, the filter is as it was.</summary>
+    /// <param name="elapsedSeconds">The time since the last update that succeeded. The first update ignores it.</param>
+    /// <param name="likelihood">The frame's likelihood.</param>
+    /// <param name="cancellation">Abandons the update.</param>
+    /// <exception cref="InferenceException">The frame could not be fitted.</exception>
+    FilterStep Update(double elapsedSeconds, ILikelihood likelihood, CancellationToken cancellation = default);
+}
+
+/// <summary>A frame could not be fitted.</summary>
+/// <param name="cause">Why not.</param>
+public sealed class InferenceException(string cause) : Exception(cause);

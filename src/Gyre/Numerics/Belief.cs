@@ -1,0 +1,67 @@
+namespace Gyre.Numerics;
+
+/// <summary>A distribution over state vectors. It never changes once made.</summary>
+public abstract class Belief
+{
+    private protected Belief(double[] mean) => MeanArray = mean;
+
+    /// <summary>The length of a state.</summary>
+    public int Dimension => MeanArray.Length;
+
+    /// <summary>The mean state.</summary>
+    public ReadOnlySpan<double> Mean => MeanArray;
+
+    private protected double[] MeanArray { get; }
+
+    /// <summary>Computes the covariance of the state.</summary>
+    public abstract Matrix Covariance();
+}
+
+/// <summary>A Gaussian in square-root form.</summary>
+/// <param name="mean">The mean.</param>
+/// <param name="root">R, where the covariance is RᵀR.</param>
+public sealed class Gaussian(double[] mean, Matrix root) : Belief(mean)
+{
+    /// <summary>R, where the covariance is RᵀR.</summary>
+    public Matrix Root { get; } = root.Rows == mean.Length && root.Columns == mean.Length
+        ? root : throw new ArgumentException("The root must be square, and as wide as the mean is long.", nameof(root));
+
+    /// <summary>Independent coordinates with mean zero.</summary>
+    public static Gaussian FromVariances(IReadOnlyList<double> variances) =>
+        new(new double[variances.Count], Matrix.Diagonal([.. variances.Select(Math.Sqrt)]));
+
+    /// <inheritdoc/>
+    public override Matrix Covariance() => Root.TransposedTimes(Root);
+
+    /// <summary>Makes draws, one a row.</summary>
+    public Matrix Draw(int count, RandomSource random)
+    {
+        Matrix draws = random.NormalMatrix(count, Dimension).Times(Root);
+        for (int i = 0; i < count; i++)
+            Vectors.AddScaled(draws[i], 1, Mean);
+        return draws;
+    }
+}
+
+/// <summary>Draws of equal weight.</summary>
+/// <param name="states">One state a row.</param>
+public sealed class Sample(Matrix states) : Belief(MeanOf(states))
+{
+    /// <summary>One state a row.</summary>
+    public Matrix States => states;
+
+    /// <inheritdoc/>
+    public override Matrix Covariance()
+    {
+        double scale = 1 / Math.Sqrt(states.Rows);
+        Matrix deviations = Matrix.From(states.Rows, Dimension, (i, j) => scale * (states[i, j] - MeanArray[j]));
+        return deviations.TransposedTimes(deviations);
+    }
+
+    private static double[] MeanOf(Matrix states)
+    {
+        var mean = new double[states.Columns];
+        Dense.AddRows(states, Vectors.Filled(states.Rows, 1.0 / states.Rows), mean);
+        return mean;
+    }
+}

@@ -1,0 +1,160 @@
+using System.ComponentModel;
+using System.Runtime.CompilerServices;
+
+namespace Gyre.Numerics;
+
+/// <summary>
+/// A view of a dense matrix, stored row by row with each row starting on a cache line.
+/// Like <see cref="Memory{T}"/>, a copy of the view shares the numbers.
+/// </summary>
+public readonly struct Matrix
+{
+    /// <summary>Doubles in a cache line, and in the widest register. Kernels may write to the padding that fills a row up to it.</summary>
+    internal const int LineLength = 8;
+
+    private readonly double[] _store;
+    private readonly int _offset;
+
+    /// <summary>Makes a matrix of zeros.</summary>
+    public unsafe Matrix(int rows, int columns)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(rows);
+        ArgumentOutOfRangeException.ThrowIfNegative(columns);
+        (Rows, Columns) = (rows, columns);
+
+        // An odd number of lines keeps the entries of a column out of each other's cache sets.
+        Stride = LineLength * ((Padded(columns) / LineLength) | 1);
+        _store = GC.AllocateArray<double>(checked((rows * Stride) + LineLength), pinned: true);
+        fixed (double* start = _store)
+            _offset = (int)((-(nint)start & 63) / sizeof(double));
+    }
+
+    private Matrix(double[] store, int offset, int rows, int columns, int stride) =>
+        (_store, _offset, Rows, Columns, Stride) = (store, offset, rows, columns, stride);
+
+    /// <summary>The number of rows.</summary>
+    public int Rows { get; }
+
+    /// <summary>The number of columns.</summary>
+    public int Columns { get; }
+
+    internal int Stride { get; }
+
+    /// <summary>One row.</summary>
+    public Span<double> this[int row]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)row, (uint)Rows);
+            return _store.AsSpan(_offset + (row * Stride), Columns);
+        }
+    }
+
+    /// <summary>One entry.</summary>
+    public ref double this[int row, int column]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref this[row][column];
+    }
+
+    /// <summary>Makes a square matrix with the given diagonal.</summary>
+    public static Matrix Diagonal(ReadOnlySpan<double> entries)
+    {
+        var matrix = new Matrix(entries.Length, entries.Length);
+        for (int i = 0; i < entries.Length; i++)
+            matrix[i, i] = entries[i];
+        return matrix;
+    }
+
+    /// <summary>Makes an identity matrix.</summary>
+    public static Matrix Identity(int order) => Diagonal(Vectors.Filled(order, 1));
+
+    /// <summary>Makes a matrix from a function of row and column.</summary>
+    public static Matrix From(int rows, int columns, Func<int, int, double> entry)
+    {
+        var matrix = new Matrix(rows, columns);
+        for (int i = 0; i < rows; i++)
+        {
+            Span<double> row = matrix[i];
+            for (int j = 0; j < row.Length; j++)
+                row[j] = entry(i, j);
+        }
+        return matrix;
+    }
+
+    /// <summary>A view of some rows.</summary>
+    public Matrix RowRange(int first, int count)
+    {
+        if (first < 0 || count < 0 || first + count > Rows)
+            throw new ArgumentOutOfRangeException(nameof(count), "The rows lie outside the matrix.");
+        return new Matrix(_store, _offset + (first * Stride), count, Columns, Stride);
+    }
+
+    /// <summary>Makes an independent copy.</summary>
+    public Matrix Clone()
+    {
+        var copy = new Matrix(Rows, Columns);
+        CopyTo(copy);
+        return copy;
+    }
+
+    /// <summary>Copies the entries to the top left of a matrix that is at least as large.</summary>
+    public void CopyTo(Matrix destination)
+    {
+        for (int i = 0; i < Rows; i++)
+            this[i].CopyTo(destination[i]);
+    }
+
+    /// <summary>Sets every entry to zero.</summary>
+    public void Clear()
+    {
+        for (int i = 0; i < Rows; i++)
+            this[i].Clear();
+    }
+
+    /// <summary>Makes the transpose.</summary>
+    public Matrix Transposed()
+    {
+        var transpose = new Matrix(Columns, Rows);
+        TransposeTo(transpose);
+        return transpose;
+    }
+
+    /// <summary>Lets the <c>fixed</c> statement take the address of the first entry.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    internal ref double GetPinnableReference() => ref _store[_offset];
+
+    internal static int Padded(int columns) => (columns + LineLength - 1) / LineLength * LineLength;
+
+    /// <summary>A view of the first columns. As a kernel's output it lets the columns up to the next cache line be overwritten.</summary>
+    internal Matrix LeftColumns(int count)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)count, (uint)Columns);
+        return new Matrix(_store, _offset, Rows, count, Stride);
+    }
+
+    internal Matrix Corner(int order) => RowRange(0, order).LeftColumns(order);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal unsafe void TransposeTo(Matrix destination)
+    {
+        if (destination.Rows != Columns || destination.Columns != Rows)
+            throw new ArgumentException("The destination does not have the transposed shape.", nameof(destination));
+        fixed (double* source = this, target = destination)
+        {
+            for (nint i = 0; i < Rows; i++)
+            {
+                double* from = source + (i * Stride), to = target + i;
+                for (int j = 0; j < Columns; j++, to += destination.Stride)
+                    *to = from[j];
+            }
+        }
+    }
+
+    internal void AddToDiagonal(double value)
+    {
+        for (int i = 0; i < Rows; i++)
+            this[i, i] += value;
+    }
+}

@@ -1,0 +1,33 @@
+using Gyre.Analysis;
+using Gyre.Numerics;
+using Gyre.Rigs;
+
+namespace Gyre;
+
+/// <summary>What is believed about the field at one time. It never changes.</summary>
+public sealed class Posterior
+{
+    private readonly Model _model;
+
+    internal Posterior(Model model, Belief belief, double timeSeconds) => (_model, Belief, TimeSeconds) = (model, belief, timeSeconds);
+
+    /// <summary>The belief about the state, whose coordinates are standard normal under the static prior.</summary>
+    public Belief Belief { get; }
+
+    /// <summary>The time that it is about.</summary>
+    public double TimeSeconds { get; }
+
+    /// <summary>The conductivity at a point. For many points or many frames, use an <see cref="Imager"/>.</summary>
+    public PointEstimate At(double xMetres, double yMetres) => new FieldProbe(_model.Space, [new Point(xMetres, yMetres)]).Read(Belief)[0];
+
+    /// <summary>Computes each of <see cref="Model.Indices"/> with its interval.</summary>
+    public IReadOnlyList<Interval> Indices() => _model.IndexEvaluator.Evaluate(Belief);
+
+    /// <summary>The posterior predictive: this belief pushed through the dynamics.</summary>
+    public Posterior Forecast(double seconds)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(seconds);
+        var random = new RandomSource(BitConverter.DoubleToInt64Bits(Belief.Mean[^1]));
+        return new Posterior(_model, _model.Dynamics.Over(seconds, Belief.Mean).Push(Belief, random), TimeSeconds + seconds);
+    }
+}

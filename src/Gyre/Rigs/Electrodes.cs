@@ -1,0 +1,51 @@
+namespace Gyre.Rigs;
+
+/// <summary>The way round that the electrode numbers rise, seen with x to the right and y up.</summary>
+public enum Direction
+{
+    /// <summary>From +x towards +y.</summary>
+    Counterclockwise,
+
+    /// <summary>From +y towards +x.</summary>
+    Clockwise,
+}
+
+/// <summary>The ring of electrodes. Messages and files number them from 1; arrays, from 0.</summary>
+public sealed record Electrodes
+{
+    /// <summary>The fewest electrodes that Gyre accepts.</summary>
+    public const int Fewest = 4;
+
+    /// <summary>The most electrodes that Gyre accepts.</summary>
+    public const int Most = 64;
+
+    /// <summary>The number of electrodes.</summary>
+    public required int Count { get; init; }
+
+    /// <summary>The width of each along the wall. The collocation solver takes electrodes as points, and needs none.</summary>
+    public double? WidthMetres { get; init; }
+
+    /// <summary>The centre of electrode 1, from +x towards +y.</summary>
+    public double FirstAngleDegrees { get; init; }
+
+    /// <summary>The way that the numbers rise.</summary>
+    public Direction Direction { get; init; }
+
+    /// <summary>The centre of each electrode, from +x towards +y. Null spaces them evenly along the wall.</summary>
+    public IReadOnlyList<double>? AnglesDegrees { get; init; }
+
+    /// <summary>Evenly spaced electrodes.</summary>
+    public static Electrodes Ring(int count, double? widthMetres = null, double firstAngleDegrees = 0, Direction direction = Direction.Counterclockwise) =>
+        new() { Count = count, WidthMetres = widthMetres, FirstAngleDegrees = firstAngleDegrees, Direction = direction };
+
+    internal void Validate()
+    {
+        SettingException.RequireBetween("electrodes.count", Count, Fewest, Most);
+        SettingException.RequirePositive("electrodes.width_m", WidthMetres);
+        SettingException.RequireBetween("electrodes.first_angle_deg", FirstAngleDegrees, -720, 720);
+        if (AnglesDegrees is not null && AnglesDegrees.Count != Count)
+            throw new SettingException("electrodes.angles_deg", $"there are {AnglesDegrees.Count} angles for {Count} electrodes. Give one for each.");
+        foreach (double angle in AnglesDegrees ?? [])
+            SettingException.RequireBetween("electrodes.angles_deg", angle, -720, 720);
+    }
+}

@@ -1,0 +1,93 @@
+using MathNet.Numerics.Integration;
+
+namespace Gyre.Rigs;
+
+/// <summary>A circle, or an ellipse with its axes along x and y.</summary>
+public sealed class EllipticVessel : Vessel
+{
+    // The wall is (a cos t, b sin t). Its speed is a cosine series in 2t, so the arc length is a sine series.
+    private readonly double[] _speedSeries;
+
+    internal EllipticVessel(double radiusXMetres, double radiusYMetres, double depthMetres)
+        : base(depthMetres)
+    {
+        SettingException.RequireBetween("vessel.radius_m", radiusXMetres, 1e-6, 1e4);
+        SettingException.RequireBetween("vessel.radius_y_m", radiusYMetres, radiusXMetres / 5, radiusXMetres * 5);
+        (RadiusXMetres, RadiusYMetres) = (radiusXMetres, radiusYMetres);
+        const int Samples = 256;
+        _speedSeries = IsCircle ? [radiusXMetres] : [.. Enumerable.Range(0, Samples / 4).Select(order => (order == 0 ? 1 : 2) *
+            Enumerable.Range(0, Samples).Select(i => Math.PI * i / Samples).Average(t => Speed(t) * Math.Cos(2 * order * t)))];
+    }
+
+    /// <summary>The semi-axis along x.</summary>
+    public double RadiusXMetres { get; }
+
+    /// <summary>The semi-axis along y.</summary>
+    public double RadiusYMetres { get; }
+
+    /// <summary>Whether the two semi-axes are equal.</summary>
+    public bool IsCircle => RadiusXMetres == RadiusYMetres;
+
+    /// <inheritdoc/>
+    public override double AreaSquareMetres => Math.PI * RadiusXMetres * RadiusYMetres;
+
+    /// <inheritdoc/>
+    public override double PerimeterMetres => Math.Tau * _speedSeries[0];
+
+    /// <inheritdoc/>
+    public override double HalfWidthMetres => Math.Max(RadiusXMetres, RadiusYMetres);
+
+    /// <inheritdoc/>
+    public override bool Contains(Point point) => new Point(point.X / RadiusXMetres, point.Y / RadiusYMetres).Length <= 1;
+
+    /// <inheritdoc/>
+    public override Point WallAt(double arcMetres)
+    {
+        double t = arcMetres / _speedSeries[0];
+        for (int iteration = 0; !IsCircle && iteration < 50; iteration++)
+        {
+            double step = (Arc(t) - arcMetres) / Speed(t);
+            t -= Math.Clamp(step, -0.3, 0.3);
+            if (Math.Abs(step) < 1e-12)
+                break;
+        }
+        return Stretched(Point.Polar(1, t));
+    }
+
+    /// <inheritdoc/>
+    public override double ArcAt(double angleRadians) =>
+        Wrapped(Arc(Math.Atan2(Math.Sin(angleRadians) / RadiusYMetres, Math.Cos(angleRadians) / RadiusXMetres)));
+
+    /// <inheritdoc/>
+    public override (Point[] Points, double[] Weights) Quadrature(double spacingMetres)
+    {
+        // Gauss–Legendre across the rings, and the trapezoid rule round each.
+        double steps = HalfWidthMetres / spacingMetres;
+        var radial = new GaussLegendreRule(0, 1, Math.Max(2, (int)Math.Ceiling(steps)));
+        List<Point> points = [];
+        List<double> weights = [];
+        for (int ring = 0; ring < radial.Order; ring++)
+        {
+            double radius = radial.GetAbscissa(ring);
+            int count = 3 + (int)Math.Round(Math.Tau * radius * steps);
+            for (int i = 0; i < count; i++)
+            {
+                points.Add(Stretched(Point.Polar(radius, Math.Tau * (i + (0.5 * ring)) / count)));
+                weights.Add(2 * radius * radial.GetWeight(ring) / count);
+            }
+        }
+        return ([.. points], [.. weights]);
+    }
+
+    private Point Stretched(Point onUnitDisc) => new(RadiusXMetres * onUnitDisc.X, RadiusYMetres * onUnitDisc.Y);
+
+    private double Speed(double t) => Stretched(new Point(Math.Sin(t), Math.Cos(t))).Length;
+
+    private double Arc(double t)
+    {
+        double arc = _speedSeries[0] * t;
+        for (int order = 1; order < _speedSeries.Length; order++)
+            arc += _speedSeries[order] * Math.Sin(2 * order * t) / (2 * order);
+        return arc;
+    }
+}

@@ -1,0 +1,58 @@
+using System.Globalization;
+
+namespace Gyre.Rigs;
+
+/// <summary>A sensor as it was built: vessel, electrodes and protocol, checked against each other.</summary>
+public sealed class Rig
+{
+    /// <summary>Puts a rig together.</summary>
+    /// <exception cref="SettingException">The parts do not fit together.</exception>
+    public Rig(Vessel vessel, Electrodes electrodes, Protocol protocol)
+    {
+        electrodes.Validate();
+        if (protocol.ElectrodeCount != electrodes.Count)
+            throw new SettingException("electrodes.count", $"the protocol is for {protocol.ElectrodeCount} electrodes, not {electrodes.Count}. Make them agree.");
+        (Vessel, Electrodes, Protocol) = (vessel, electrodes, protocol);
+
+        double pitch = (electrodes.Direction == Direction.Clockwise ? -1 : 1) * vessel.PerimeterMetres / electrodes.Count;
+        double first = vessel.ArcAt(double.DegreesToRadians(electrodes.FirstAngleDegrees));
+        CentreArcsMetres = electrodes.AnglesDegrees is { } angles
+            ? [.. angles.Select(angle => vessel.ArcAt(double.DegreesToRadians(angle)))]
+            : [.. Enumerable.Range(0, electrodes.Count).Select(index => vessel.Wrapped(first + (index * pitch)))];
+        WallOrder = [.. Enumerable.Range(0, electrodes.Count).OrderBy(index => CentreArcsMetres[index])];
+        RefuseOverlaps();
+    }
+
+    /// <summary>The vessel.</summary>
+    public Vessel Vessel { get; }
+
+    /// <summary>The electrodes.</summary>
+    public Electrodes Electrodes { get; }
+
+    /// <summary>The protocol.</summary>
+    public Protocol Protocol { get; }
+
+    /// <summary>The distance along the wall of each electrode's centre, as <see cref="Vessel.WallAt"/> takes it.</summary>
+    public IReadOnlyList<double> CentreArcsMetres { get; }
+
+    /// <summary>The electrodes' indices, counter-clockwise round the wall.</summary>
+    internal int[] WallOrder { get; }
+
+    /// <summary>The distance along the wall from the centre of the electrode at a place in <see cref="WallOrder"/> to the next centre.</summary>
+    internal double PitchMetres(int place) =>
+        Vessel.Wrapped(CentreArcsMetres[WallOrder[(place + 1) % WallOrder.Length]] - CentreArcsMetres[WallOrder[place]]);
+
+    private void RefuseOverlaps()
+    {
+        for (int place = 0; place < WallOrder.Length; place++)
+        {
+            double pitch = PitchMetres(place), width = Electrodes.WidthMetres ?? 0;
+            if (pitch - width > 1e-4 * Vessel.PerimeterMetres)
+                continue;
+            int one = WallOrder[place] + 1, other = WallOrder[(place + 1) % WallOrder.Length] + 1;
+            throw new SettingException(Electrodes.AnglesDegrees is null ? "electrodes.width_m" : "electrodes.angles_deg", string.Create(
+                CultureInfo.InvariantCulture,
+                $"electrodes {Math.Min(one, other)} and {Math.Max(one, other)} overlap or touch: their centres are {pitch:G3} m apart and they are {width:G3} m wide. Check the angles, and that the width and the radius are in metres."));
+        }
+    }
+}

@@ -1,0 +1,44 @@
+namespace Gyre.Rigs;
+
+/// <summary>The cross-section that the electrodes surround. The conductivity is taken as constant over the depth.</summary>
+public abstract class Vessel
+{
+    private protected Vessel(double depthMetres)
+    {
+        SettingException.RequireBetween("vessel.depth_m", depthMetres, 1e-6, 1e4);
+        DepthMetres = depthMetres;
+    }
+
+    /// <summary>The depth of liquid that carries the current.</summary>
+    public double DepthMetres { get; }
+
+    /// <summary>The area of the cross-section.</summary>
+    public abstract double AreaSquareMetres { get; }
+
+    /// <summary>The length of the wall.</summary>
+    public abstract double PerimeterMetres { get; }
+
+    /// <summary>Half the side of the smallest square about the axis that holds the vessel.</summary>
+    public abstract double HalfWidthMetres { get; }
+
+    /// <summary>The radius of a circle of the same area: the length that defaults are in proportion to.</summary>
+    public double SizeMetres => Math.Sqrt(AreaSquareMetres / Math.PI);
+
+    /// <summary>A round vessel.</summary>
+    public static Vessel Circle(double radiusMetres, double depthMetres) => new EllipticVessel(radiusMetres, radiusMetres, depthMetres);
+
+    /// <summary>Whether a point is inside the wall.</summary>
+    public abstract bool Contains(Point point);
+
+    /// <summary>The point of the wall at a distance along it, counter-clockwise from a fixed start. Any distance wraps round.</summary>
+    public abstract Point WallAt(double arcMetres);
+
+    /// <summary>The distance along the wall at which a ray from the axis meets it.</summary>
+    public abstract double ArcAt(double angleRadians);
+
+    /// <summary>A rule for averaging over the cross-section, with points about the given distance apart and weights that sum to 1.</summary>
+    public abstract (Point[] Points, double[] Weights) Quadrature(double spacingMetres);
+
+    /// <summary>A distance along the wall, brought into the range from 0 to the perimeter.</summary>
+    internal double Wrapped(double arcMetres) => arcMetres - (PerimeterMetres * Math.Floor(arcMetres / PerimeterMetres));
+}

@@ -1,0 +1,74 @@
+namespace Gyre;
+
+/// <summary>Adds up a run's estimates, and says what in them should worry a user. Its memory does not grow with the frames.</summary>
+public sealed class RunTotals
+{
+    /// <summary>A frame whose misfit is above this is not explained by the model.</summary>
+    public const double MisfitLimit = 2;
+
+    private readonly FrameList _failed = new(), _misfitted = new();
+    private string? _firstFailure;
+    private double _worstMisfit;
+    private long _failedSolves;
+
+    /// <summary>The number of frames.</summary>
+    public long Frames { get; private set; }
+
+    /// <summary>The number of frames that could not be fitted.</summary>
+    public long FailedFrames => _failed.Count;
+
+    /// <summary>The number of forward solves.</summary>
+    public long Likelihoods { get; private set; }
+
+    /// <summary>The log density of all the frames that were fitted.</summary>
+    public double LogEvidence { get; private set; }
+
+    /// <summary>Counts one more frame.</summary>
+    public void Add(Estimate estimate)
+    {
+        Frames++;
+        if (estimate.Step is not { } step)
+        {
+            _failed.Add(estimate.Frame);
+            _firstFailure ??= estimate.Failure;
+            return;
+        }
+
+        Likelihoods += step.Likelihoods;
+        LogEvidence += step.LogEvidence;
+        _failedSolves += step.FailedSolves;
+        _worstMisfit = Math.Max(_worstMisfit, step.Misfit);
+        if (step.Misfit > MisfitLimit)
+            _misfitted.Add(estimate.Frame);
+    }
+
+    /// <summary>The warnings so far, each a sentence or two.</summary>
+    public IEnumerable<string> Warnings()
+    {
+        if (_failed.Count > 0)
+            yield return $"Gyre could not fit {_failed}: {_firstFailure}. Each shows the forecast from the last good frame.";
+        if (_misfitted.Count > 0)
+        {
+            yield return FormattableString.Invariant(
+                $"The misfit is above {MisfitLimit} (at worst {_worstMisfit:G3}) in {_misfitted}, so the intervals there can't be trusted. The noise is larger than declared, or the rig file does not describe this recording.");
+        }
+        if (_failedSolves > 0.01 * Likelihoods)
+            yield return $"The solver failed on {_failedSolves} of {Likelihoods} fields, which were given no weight. Use fewer solver.points or a narrower prior.";
+    }
+
+    private sealed class FrameList
+    {
+        private readonly List<long> _first = [];
+
+        public long Count { get; private set; }
+
+        public void Add(long frame)
+        {
+            if (++Count <= 5)
+                _first.Add(frame);
+        }
+
+        public override string ToString() =>
+            Count == 1 ? $"frame {_first[0]}" : $"{Count} frames ({string.Join(", ", _first)}{(Count > _first.Count ? ", …" : "")})";
+    }
+}

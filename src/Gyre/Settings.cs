@@ -1,0 +1,45 @@
+using Gyre.Fields;
+using Gyre.Inference;
+using Gyre.Rigs;
+using Gyre.Solvers;
+
+namespace Gyre;
+
+/// <summary>Everything that a rig file says. Only the rig is required; <see cref="Model.Create"/> fills in the rest.</summary>
+/// <param name="Rig">The vessel, the electrodes and the protocol.</param>
+public sealed record Settings(Rig Rig)
+{
+    /// <summary>The drive current. Null makes the conductivity relative.</summary>
+    public double? CurrentAmperes { get; init; }
+
+    /// <summary>The usual number of frames a second. The frames' own times decide each step.</summary>
+    public double FrameRateHz { get; init; } = 1;
+
+    /// <summary>The instrument's noise.</summary>
+    public Noise Noise { get; init; } = new();
+
+    /// <summary>What is believed of one frame before its readings.</summary>
+    public Prior Prior { get; init; } = new();
+
+    /// <summary>How the field changes between frames.</summary>
+    public Dynamics Dynamics { get; init; } = new();
+
+    /// <summary>How readings are predicted from a field.</summary>
+    public Solver Solver { get; init; } = new();
+
+    /// <summary>How the posterior is carried from frame to frame.</summary>
+    public Filter Filter { get; init; } = new();
+
+    /// <summary>Checks every value.</summary>
+    /// <exception cref="SettingException">A value cannot be used.</exception>
+    public void Validate()
+    {
+        SettingException.RequirePositive("protocol.current_a", CurrentAmperes);
+        SettingException.RequirePositive("data.frame_rate_hz", FrameRateHz);
+        Noise.Validate();
+        Prior.Validate(Rig.Vessel);
+        Dynamics.Validate();
+        Solver.Validate(Rig.Vessel);
+        Filter.Validate();
+    }
+}

@@ -1,0 +1,25 @@
+using Gyre.Fields;
+using Gyre.Rigs;
+
+namespace Gyre.Solvers;
+
+/// <summary>The readings that a known field would give.</summary>
+/// <param name="MeanVolts">Each reading, in the protocol's order.</param>
+/// <param name="SdVolts">The s.d. of the solver's own error in each; zeros if that error is not modelled.</param>
+/// <param name="LogLikelihood">The log density of a frame's readings, if one was given.</param>
+public sealed record Prediction(IReadOnlyList<double> MeanVolts, IReadOnlyList<double> SdVolts, double? LogLikelihood);
+
+/// <summary>A solver made ready for one rig and one state space. It never changes, so runs can share it.</summary>
+internal interface IForwardModel
+{
+    Prediction Predict(Field field, Frame? against);
+
+    IObserver CreateObserver();
+}
+
+/// <summary>Turns one run's frames into likelihoods.</summary>
+internal interface IObserver
+{
+    /// <summary>The likelihood of a frame, valid until the next call.</summary>
+    ILikelihood Observe(Frame frame);
+}

@@ -1,0 +1,36 @@
+using Gyre.Rigs;
+
+namespace Gyre.Solvers;
+
+/// <summary>The ways to predict readings from a field.</summary>
+public enum SolverKind
+{
+    /// <summary>The paper's probabilistic meshless method: point electrodes on a disc. It does not give S/m.</summary>
+    Collocation,
+}
+
+/// <summary>How readings are predicted from a field. A value left null gets a default in proportion to the rig.</summary>
+public sealed record Solver
+{
+    /// <summary>The method.</summary>
+    public SolverKind Kind { get; init; }
+
+    /// <summary>Whether the solver's own error is counted in the likelihood.</summary>
+    public bool ModelError { get; init; } = true;
+
+    /// <summary>Collocation: the size of the design, wall included. The nearest design of whole rings is used.</summary>
+    public int? Points { get; init; }
+
+    /// <summary>Collocation: the length ℓ of the potential's kernel.</summary>
+    public double? LengthMetres { get; init; }
+
+    /// <summary>Collocation: the prior variance φ of the potential.</summary>
+    public double? AmplitudeSquareVolts { get; init; }
+
+    internal void Validate(Vessel vessel)
+    {
+        SettingException.RequireBetween("solver.points", Points, 30, 2000);
+        SettingException.RequireBetween("solver.length_m", LengthMetres, 0.01 * vessel.SizeMetres, 2 * vessel.SizeMetres);
+        SettingException.RequirePositive("solver.amplitude", AmplitudeSquareVolts);
+    }
+}
