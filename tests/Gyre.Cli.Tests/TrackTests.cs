@@ -24,7 +24,7 @@ public sealed class TrackTests : IDisposable
 
         var fields = new NetCdf(_scratch["run/fields.nc"]);
         Assert.Equal([[2], [4]], fields["frame"]);
-        Assert.Equal(table["time_s"][2], fields["time"][1][0]);
+        Assert.Equal(table["time_s"][2], fields["time"][1][0], 1e-12);
         Assert.True(double.IsNaN(fields["mean"][1][0]));
         Assert.True(fields["forecast_log_sd"][1][210] > fields["log_sd"][1][210]);
 

@@ -37,6 +37,8 @@ public sealed class EllipticVessel : Vessel
     /// <inheritdoc/>
     public override double HalfWidthMetres => Math.Max(RadiusXMetres, RadiusYMetres);
 
+    internal override IEnumerable<double> Fingerprint => [RadiusXMetres, RadiusYMetres];
+
     /// <inheritdoc/>
     public override bool Contains(Point point) => new Point(point.X / RadiusXMetres, point.Y / RadiusYMetres).Length <= 1;
 

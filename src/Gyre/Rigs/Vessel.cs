@@ -24,8 +24,20 @@ public abstract class Vessel
     /// <summary>The radius of a circle of the same area: the length that defaults are in proportion to.</summary>
     public double SizeMetres => Math.Sqrt(AreaSquareMetres / Math.PI);
 
+    /// <summary>The distances along the wall at which it turns a corner.</summary>
+    internal virtual IReadOnlyList<double> CornerArcsMetres => [];
+
+    /// <summary>Numbers that fix the cross-section, for the keys of caches.</summary>
+    internal abstract IEnumerable<double> Fingerprint { get; }
+
     /// <summary>A round vessel.</summary>
     public static Vessel Circle(double radiusMetres, double depthMetres) => new EllipticVessel(radiusMetres, radiusMetres, depthMetres);
+
+    /// <summary>An ellipse with its axes along x and y.</summary>
+    public static Vessel Ellipse(double radiusXMetres, double radiusYMetres, double depthMetres) => new EllipticVessel(radiusXMetres, radiusYMetres, depthMetres);
+
+    /// <summary>A polygon round the axis, with its corners in order either way round.</summary>
+    public static Vessel Polygon(IEnumerable<Point> cornersMetres, double depthMetres) => new PolygonalVessel([.. cornersMetres], depthMetres);
 
     /// <summary>Whether a point is inside the wall.</summary>
     public abstract bool Contains(Point point);

@@ -97,11 +97,15 @@ public sealed class TextRecordingTests : IDisposable
     public void Any_values_survive_a_round_trip()
     {
         var rig = SmallRig.In(_scratch);
-        Gen.Select(Gen.Double[-1e6, 1e6].Array[9].Array[1, 6], Gen.Char[",;\t "]).Sample((rows, delimiter) =>
+        var random = new Random(1);
+        var values = Gen.Double[-1e6, 1e6].Array[9].Array[1, 6];
+        var source = new PCG(1, 1);
+        for (int round = 0; round < 500; round++)
         {
+            (double[][] rows, char delimiter) = (values.Generate(source, null, out _), ",;\t "[random.Next(4)]);
             string path = _scratch.Write("frames.txt", string.Concat(rows.Select((row, i) => $"{i + 1}{delimiter}{string.Join(delimiter, row.Select(v => v.ToString("E16", CultureInfo.InvariantCulture)))}\n")));
             Assert.Equal(rows, Recording.Open(path, rig).Read().Select(frame => frame.Volts.ToArray()));
-        }, seed: "0000000000a1", iter: 200, threads: 1);
+        }
     }
 
     [Fact]

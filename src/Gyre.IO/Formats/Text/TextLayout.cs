@@ -103,7 +103,8 @@ internal sealed partial record TextLayout(Dialect Dialect, long FirstDataLine, L
         bool whole = values.All(double.IsInteger), othersWhole = rows[0].Skip(column + 1).All(cell => !dialect.TryNumber(cell, out double value) || !(value % 1 is < 0 or > 0));
         bool rises = steps.Length == 0 ? values[0] >= 0 : steps.Count(step => step < 0) <= steps.Length / 10 && values.Max() > values[0];
         bool even = steps.Length >= 3 && steps.All(step => Math.Abs(step - steps[0]) < 0.02 * steps[0]) && values[^1] > 1.5 * values[0];
-        if (!rises || !(isSpare || even || (whole && !othersWhole && (steps.Length > 0 || !first.AsSpan().ContainsAny('.', ',')))))
+        bool counts = whole && !othersWhole && (steps.Length >= 3 || first.All(char.IsAsciiDigit));
+        if (!rises || !(isSpare || (column == 0 && (even || counts))))
             return null;
         if (!whole || values[0] >= 1e9 || first.AsSpan().ContainsAny('.', ',') && !first.AsSpan().ContainsAny('e', 'E') && steps.Length > 0 && !steps.Contains(1))
             return new LeadingColumn(ColumnRole.Elapsed, SecondsPerUnit("", values[0]));
