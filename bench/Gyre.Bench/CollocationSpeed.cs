@@ -14,7 +14,7 @@ internal static class CollocationSpeed
         foreach (int points in new[] { 165, 209, 259, 316, 523 })
         {
             (Model sized, Frame readings) = Create($"solver.points={points}");
-            ILikelihood likelihood = sized.Forward.CreateObserver().Observe(readings);
+            ILikelihood likelihood = sized.Forward.CreateObserver(sized.Settings.Noise).Observe(readings, 0)!;
             var (states, fits) = (new RandomSource(1).NormalMatrix(64, sized.Space.Dimension), new Fit[64]);
             double cost = Yardstick.Cost(() => likelihood.Evaluate(states, fits)) / states.Rows;
             long before = GC.GetAllocatedBytesForCurrentThread();

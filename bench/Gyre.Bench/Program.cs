@@ -4,13 +4,17 @@ using Gyre.Bench;
 [
     ("collocation", "the paper's likelihood against OpenBLAS, and its scaling over threads", CollocationSpeed.Run),
     ("paper", "the paper's method on the Leeds recording: spread, cost, repeatability (about 10 minutes)", PaperOnLeeds.Run),
+    ("elements", "the element solver against CHOLMOD, and the Gaussian filter and set-up in yardsticks", ElementSpeed.Run),
+    ("coverage", "coverage of the Gaussian filter on simulated truth (about 5 minutes)", Coverage.RunGaussian),
+    ("coverage-particles", "the same for the particle filter (about 15 minutes)", Coverage.RunParticles),
+    ("leeds", "both filters and the swirl forecast on the Leeds recording, with real electrodes", ElementsOnLeeds.Run),
 ];
 
 if (args.Length == 0 || args.Except(benchmarks.Select(benchmark => benchmark.Name)).Any())
 {
     Console.Error.WriteLine("Name one or more benchmarks, and run from the root of the repository:");
     foreach (var benchmark in benchmarks)
-        Console.Error.WriteLine($"  {benchmark.Name,-12} {benchmark.Description}");
+        Console.Error.WriteLine($"  {benchmark.Name,-20} {benchmark.Description}");
     return 2;
 }
 

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using System.Numerics;
 using Gyre.Analysis;
+using Gyre.IO;
 using Gyre.IO.Formats;
 using Gyre.IO.Formats.Results;
 using Gyre.IO.Formats.RigFiles;
@@ -72,7 +73,7 @@ internal sealed class Options
     public RunOptions RunOptions(ParseResult parsed)
     {
         var defaults = new RunOptions();
-        return new RunOptions { Seed = parsed.GetValue(Seed) ?? defaults.Seed, Threads = parsed.GetValue(Threads) ?? defaults.Threads };
+        return new RunOptions { Seed = parsed.GetValue(Seed) ?? defaults.Seed, Threads = parsed.GetValue(Threads) ?? defaults.Threads, Cache = CacheFolder.ForUser() };
     }
 
     public ResultOptions ResultOptions(ParseResult parsed)

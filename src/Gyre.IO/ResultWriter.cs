@@ -19,6 +19,7 @@ public sealed class ResultWriter : IDisposable
     private readonly Imager? _imager;
     private readonly FieldsFile? _fields;
     private readonly Report? _report;
+    private Posterior? _last;
 
     /// <summary>Starts the files.</summary>
     /// <exception cref="Formats.InputException">The folder can't be written to.</exception>
@@ -66,6 +67,7 @@ public sealed class ResultWriter : IDisposable
             _report?.AddImage(row, image);
         }
         Totals.Add(estimate);
+        _last = estimate.Posterior;
     }
 
     /// <summary>Writes the summary and the report, and puts the files in place of any earlier run's.</summary>
@@ -73,7 +75,7 @@ public sealed class ResultWriter : IDisposable
     public IReadOnlyList<string> Finish(RunOutcome outcome)
     {
         string[] warnings = [.. _run.Recording.Warnings, .. Totals.Warnings(), .. outcome.Warnings];
-        JsonObject summary = RunSummary.Build(_run, _model, _options, Totals, outcome, warnings);
+        JsonObject summary = RunSummary.Build(_run, _model, _options, Totals, _last, outcome, warnings);
         RunSummary.Write(summary, _folder.Create("summary.json"));
         _report?.Write(_folder.CreateText("report.html"), summary);
         _folder.Commit();

@@ -20,6 +20,9 @@ public sealed class Posterior
     /// <summary>The conductivity at a point. For many points or many frames, use an <see cref="Imager"/>.</summary>
     public PointEstimate At(double xMetres, double yMetres) => new FieldProbe(_model.Space, [new Point(xMetres, yMetres)]).Read(Belief)[0];
 
+    /// <summary>Each electrode's contact impedance: its posterior median, or the value given. Empty for the collocation solver.</summary>
+    public IReadOnlyList<double> ContactsOhmSquareMetres() => _model.Space.ContactsAt(Belief.Mean);
+
     /// <summary>Computes each of <see cref="Model.Indices"/> with its interval.</summary>
     public IReadOnlyList<Interval> Indices() => _model.IndexEvaluator.Evaluate(Belief);
 

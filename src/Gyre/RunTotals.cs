@@ -6,7 +6,9 @@ public sealed class RunTotals
     /// <summary>A frame whose misfit is above this is not explained by the model.</summary>
     public const double MisfitLimit = 2;
 
-    private readonly FrameList _failed = new(), _misfitted = new();
+    private const double SolverErrorLimit = 4;
+
+    private readonly FrameList _failed = new(), _misfitted = new(), _poorlySolved = new();
     private string? _firstFailure;
     private double _worstMisfit;
     private long _failedSolves;
@@ -40,6 +42,8 @@ public sealed class RunTotals
         _worstMisfit = Math.Max(_worstMisfit, step.Misfit);
         if (step.Misfit > MisfitLimit)
             _misfitted.Add(estimate.Frame);
+        if (estimate.SolverErrorRatio > SolverErrorLimit)
+            _poorlySolved.Add(estimate.Frame);
     }
 
     /// <summary>The warnings so far, each a sentence or two.</summary>
@@ -52,8 +56,10 @@ public sealed class RunTotals
             yield return FormattableString.Invariant(
                 $"The misfit is above {MisfitLimit} (at worst {_worstMisfit:G3}) in {_misfitted}, so the intervals there can't be trusted. The noise is larger than declared, or the rig file does not describe this recording.");
         }
+        if (_poorlySolved.Count > 0)
+            yield return $"Against the fine mesh, the solver's error was over {SolverErrorLimit} times its modelled size in {_poorlySolved}: the field is stronger or rougher than the prior. Raise prior.log_sd or solver.resolution.";
         if (_failedSolves > 0.01 * Likelihoods)
-            yield return $"The solver failed on {_failedSolves} of {Likelihoods} fields, which were given no weight. Use fewer solver.points or a narrower prior.";
+            yield return $"The solver failed on {_failedSolves} of {Likelihoods} fields, which were given no weight. Narrow the prior, or use fewer solver.points.";
     }
 
     private sealed class FrameList

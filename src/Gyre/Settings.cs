@@ -12,6 +12,9 @@ public sealed record Settings(Rig Rig)
     /// <summary>The drive current. Null makes the conductivity relative.</summary>
     public double? CurrentAmperes { get; init; }
 
+    /// <summary>Where the current is unknown, the one to assume. Null takes the one that puts the first frame at the prior's median.</summary>
+    public double? NominalCurrentAmperes { get; init; }
+
     /// <summary>The usual number of frames a second. The frames' own times decide each step.</summary>
     public double FrameRateHz { get; init; } = 1;
 
@@ -30,15 +33,20 @@ public sealed record Settings(Rig Rig)
     /// <summary>How the posterior is carried from frame to frame.</summary>
     public Filter Filter { get; init; } = new();
 
+    internal double AssumedCurrentAmperes => CurrentAmperes ?? NominalCurrentAmperes!.Value;
+
     /// <summary>Checks every value.</summary>
     /// <exception cref="SettingException">A value cannot be used.</exception>
     public void Validate()
     {
         SettingException.RequirePositive("protocol.current_a", CurrentAmperes);
+        SettingException.RequirePositive("protocol.nominal_current_a", NominalCurrentAmperes);
         SettingException.RequirePositive("data.frame_rate_hz", FrameRateHz);
         Noise.Validate();
         Prior.Validate(Rig.Vessel);
-        Dynamics.Validate();
+        Dynamics.Validate(Rig.Vessel);
+        if (Solver.Kind == SolverKind.Elements && Rig.Electrodes.WidthMetres is null)
+            throw new SettingException("electrodes.width_m", "this is missing. Give each electrode's width along the wall, in metres.");
         Solver.Validate(Rig.Vessel);
         Filter.Validate();
     }

@@ -1,3 +1,4 @@
+using Gyre.Fields;
 using Gyre.Inference;
 using Gyre.Numerics;
 using Gyre.Rigs;
@@ -13,6 +14,9 @@ public sealed record RunOptions
 
     /// <summary>The most threads to use.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>Where the prior and the error model may be kept between runs. The results do not depend on it.</summary>
+    public IModelCache? Cache { get; init; }
 }
 
 /// <summary>The answer for one frame.</summary>
@@ -20,13 +24,17 @@ public sealed record RunOptions
 /// <param name="Posterior">The belief about the field. If the frame failed, it is the last good one, forecast to this frame's time.</param>
 /// <param name="Step">Misfit, evidence and cost; null if the frame failed.</param>
 /// <param name="Failure">Why the frame could not be fitted; null if it could.</param>
-public sealed record Estimate(long Frame, Posterior Posterior, FilterStep? Step, string? Failure);
+public sealed record Estimate(long Frame, Posterior Posterior, FilterStep? Step, string? Failure)
+{
+    /// <summary>If the solver was checked against the fine mesh at this frame, its error over the modelled s.d.: about 1 or less as a rule.</summary>
+    public double? SolverErrorRatio { get; init; }
+}
 
 /// <summary>Follows one sensor, a frame at a time.</summary>
 public sealed class Tracker
 {
     private readonly Model _model;
-    private readonly ParticleFilter _filter;
+    private readonly IFilter _filter;
     private readonly IObserver _observer;
     private Posterior? _lastGood;
 
@@ -38,8 +46,10 @@ public sealed class Tracker
 
     internal Tracker(Model model, Gaussian initial, Filter filter, RunOptions options)
     {
-        (_model, _observer) = (model, model.Forward.CreateObserver());
-        _filter = new ParticleFilter(initial, model.Dynamics, filter, new RandomSource(options.Seed), options.Threads);
+        (_model, _observer) = (model, model.Forward.CreateObserver(model.Settings.Noise));
+        _filter = filter.Kind == FilterKind.Gaussian
+            ? new GaussianFilter(initial, model.Dynamics, OptionsFor(model))
+            : new ParticleFilter(initial, model.Dynamics, filter, new RandomSource(options.Seed), options.Threads, model.Settings.Dynamics.Jumps == true);
     }
 
     /// <summary>Takes in the next frame. One that can't be fitted is reported in the estimate, and leaves the last good state in place.</summary>
@@ -50,13 +60,27 @@ public sealed class Tracker
             throw new ArgumentException($"Frame {frame.Number} is earlier than the frame before it, or has no time.", nameof(frame));
         try
         {
-            FilterStep step = _filter.Update(elapsed, _model.Observe(_observer, frame), cancellation);
+            ILikelihood likelihood = _model.Observe(_observer, frame, _model.Dynamics.Correlation(elapsed));
+            FilterStep step = _filter.Update(elapsed, likelihood, cancellation);
             _lastGood = new Posterior(_model, _filter.Belief, frame.TimeSeconds);
-            return new Estimate(frame.Number, _lastGood, step, Failure: null);
+            return new Estimate(frame.Number, _lastGood, step, Failure: null) { SolverErrorRatio = (likelihood as ICheckableLikelihood)?.SolverErrorRatio };
         }
         catch (InferenceException failure)
         {
             return new Estimate(frame.Number, _lastGood?.Forecast(elapsed) ?? new Posterior(_model, _filter.Belief, frame.TimeSeconds), Step: null, failure.Message);
         }
+    }
+
+    // Realigning costs a fifth of a frame. Where readings are plentiful and the contacts are not free, it changes nothing measurable.
+    private static GaussianOptions OptionsFor(Model model)
+    {
+        (StateSpace space, int electrodes) = (model.Space, model.Settings.Rig.Electrodes.Count);
+        int independent = Math.Min(model.Settings.Rig.Protocol.Readings.Count(reading => reading.IsUsed), electrodes * (electrodes - 1) / 2);
+        return new GaussianOptions
+        {
+            AllowJumps = model.Settings.Dynamics.Jumps == true,
+            HeldCoordinates = space.HoldsContacts ? space.ContactCount : 0,
+            Realign = independent < 0.7 * space.Dimension || (space.ContactCount > 0 && !space.HoldsContacts),
+        };
     }
 }

@@ -8,6 +8,14 @@ internal sealed record Outcome(int Code, string Output, string Error);
 /// <summary>Runs the tool in this process.</summary>
 internal static class Cli
 {
+    // The tests keep their models apart from the user's.
+    [System.Runtime.CompilerServices.ModuleInitializer]
+    internal static void UseOwnCache() => Environment.SetEnvironmentVariable("GYRE_CACHE", Path.Combine(AppContext.BaseDirectory, "cache"));
+
+    public static string PipeRig { get; } = Repository.File("examples/rigs/pipe16.toml");
+
+    public static string LeedsRig { get; } = Repository.File("examples/rigs/leeds.toml");
+
     public static string PaperRig { get; } = Repository.File("examples/rigs/paper.toml");
 
     public static string Leeds => Repository.Data("leeds-2005/ST1trial3.DAT");

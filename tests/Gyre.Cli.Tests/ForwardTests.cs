@@ -30,6 +30,35 @@ public sealed class ForwardTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData("uniform-8"), InlineData("core-8"), InlineData("bumps-8")]
+    [InlineData("uniform-16"), InlineData("core-16"), InlineData("bumps-16")]
+    [InlineData("uniform-32"), InlineData("core-32"), InlineData("bumps-32")]
+    public void Elements_give_the_reference_readings(string name)
+    {
+        JsonNode item = Cli.Json(Repository.File("tests/reference/electrodes.json"))["cases"]!.AsArray().Single(item => (string)item!["name"]! == name)!;
+        string rig = _scratch.Write("rig.toml", string.Concat(item["rig"]!.AsObject().SelectMany(section => section.Value!.AsObject().Select(key => $"{section.Key}.{key.Key} = {key.Value!.ToJsonString()}\n"))));
+        double[] expected = item["mean"].Numbers();
+        (double Error, double Covered) Compare(params string[] settings)
+        {
+            JsonNode result = JsonNode.Parse(Cli.Succeed(["forward", "--rig", rig, "--field", _scratch.Write("field.json", item["field"]!.ToJsonString()), .. settings.SelectMany(setting => new[] { "--set", setting })]).Output)!;
+            var rows = expected.Zip(result["mean"].Numbers(), result["sd"].Numbers()).ToArray();
+            var found = (rows.Select(row => (row.Second / row.First) - 1).Rms(), rows.Average(row => Math.Abs(row.Second - row.First) <= 2 * row.Third ? 1 : 0));
+            TestContext.Current.TestOutputHelper!.WriteLine($"{name} {string.Join(' ', settings)}: {100 * found.Item1:F3} %, covered {found.Item2:F2}");
+            return found;
+        }
+
+        bool core = name.StartsWith("core", StringComparison.Ordinal);
+        Assert.InRange(Compare("solver.resolution=fine", "solver.model_error=false").Error, 0, core ? 0.01 : 0.001);
+        if (name.EndsWith("-8", StringComparison.Ordinal))
+            Assert.InRange(Compare("solver.resolution=fine").Error, 0, core ? 0.01 : 0.001);
+        if (core)
+            return;
+        var medium = Compare("solver.resolution=medium");
+        Assert.InRange(medium.Error, 0, 0.01);
+        Assert.InRange(medium.Covered, 0.85, 1);
+    }
+
     private static JsonNode Case(int points) => Collocation["cases"]!.AsArray().Single(item => (int)item!["points"]! == points)!;
 
     private static bool Agrees(int points, double expected, double actual) => Math.Abs((actual / expected) - 1) <= (double)Case(points)["relative_tolerance"]!;

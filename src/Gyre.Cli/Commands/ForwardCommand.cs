@@ -26,14 +26,29 @@ internal static class ForwardCommand
                 throw new InputException("--frame", "there is no recording to take it from. Add --against FRAMES.");
             Frame? frame = recording is null ? null : options.FrameIn(recording, parsed);
 
-            Prediction prediction = Model.Create(rig.Settings).Predict(field, frame);
+            // What the rig file leaves open is set by the field, and never by the frame that it is scored against.
+            Settings settings = rig.Settings with { Prior = rig.Settings.Prior with { MedianSiemensPerMetre = rig.Settings.Prior.MedianSiemensPerMetre ?? Math.Exp(field.LogLevel) } };
+            Model model = Model.Create(settings, options: options.RunOptions(parsed));
+            Prediction prediction = model.Predict(field, frame);
             var json = new JsonObject { ["mean"] = ToJson(prediction.MeanVolts), ["sd"] = ToJson(prediction.SdVolts) };
             if (prediction.LogLikelihood is { } logLikelihood)
                 json["log_likelihood"] = double.IsFinite(logLikelihood) ? logLikelihood : null;
-            terminal.Warn(recording?.Warnings ?? []);
+            terminal.Warn([.. recording?.Warnings ?? [], .. Assumptions(settings, model.Settings, field, frame)]);
             terminal.Output.WriteLine(json.ToJsonString());
             return ExitCode.Done;
         });
+    }
+
+    private static IEnumerable<string> Assumptions(Settings declared, Settings used, Field field, Frame? frame)
+    {
+        if (declared.CurrentAmperes is null)
+            yield return $"The rig gives no protocol.current_a, so {used.NominalCurrentAmperes} A was assumed.";
+        if (used.Prior.ContactSd is not null)
+            yield return $"The rig gives no electrodes.contact_ohm_m2, so {used.Prior.ContactOhmSquareMetres} Ω·m² was assumed.";
+        if (frame is not null && declared.Noise is { SdVolts: null, Relative: null })
+            yield return $"The rig gives no noise.sd, so {used.Noise.SdVolts} V was assumed.";
+        if (field.Discs.Count > 0 && used.Solver.Resolution != Resolution.Fine)
+            yield return "The solver's error is modelled on smooth fields, so \"sd\" understates it for discs. Use --set solver.resolution=fine.";
     }
 
     private static JsonArray ToJson(IEnumerable<double> values) => [.. values.Select(value => (JsonNode)value)];

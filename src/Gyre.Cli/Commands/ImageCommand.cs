@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
+using Gyre.Fields;
 using Gyre.Inference;
 using Gyre.IO;
 using Gyre.IO.Formats;
@@ -28,7 +29,8 @@ internal static class ImageCommand
             Recording recording = Recording.Open(parsed.GetRequiredValue(options.Frames), rig);
             Frame frame = options.FrameIn(recording, parsed);
             var run = new RunDescription("image", recording, rig, options.RunOptions(parsed));
-            Model model = Model.Create(rig.Settings);
+            Settings still = rig.Settings with { Dynamics = new Dynamics { Kind = DynamicsKind.None } };
+            Model model = Model.Create(still, recording.Read(options.RangeIn(recording, parsed).First), run.Options, terminal.Stop);
             string folder = parsed.GetRequiredValue(options.Out);
             ResultOptions wanted = options.ResultOptions(parsed);
             using var results = new ResultWriter(folder, run, model, wanted);

@@ -13,9 +13,10 @@ internal static class TrackCommand
     {
         var options = new Options();
         Option<double?> forecast = Options.Number("--forecast", "SECONDS", "Also predicts this far ahead of each frame.", 0, 1e9);
+        var smooth = new Option<bool>("--smooth") { Description = "Also uses the later frames for each frame's estimate." };
         var command = new Command("track", "Follows a recording: the conductivity in every frame, given the frames so far.")
         {
-            options.Frames, options.Rig, options.Out, forecast, options.Range, options.Set,
+            options.Frames, options.Rig, options.Out, smooth, forecast, options.Range, options.Set,
             options.Seed, options.Threads, options.Grid, options.SaveEvery, options.NoReport,
         };
         return options.WithRig(command, (parsed, rig) =>
@@ -24,14 +25,24 @@ internal static class TrackCommand
             Recording recording = Recording.Open(parsed.GetRequiredValue(options.Frames), rig);
             (long first, long last) = options.RangeIn(recording, parsed);
             var run = new RunDescription("track", recording, rig, options.RunOptions(parsed));
-            Model model = Model.Create(rig.Settings);
+            Model model = Model.Create(rig.Settings, recording.Read(first, last), run.Options, terminal.Stop);
             string folder = parsed.GetRequiredValue(options.Out);
-            ResultOptions wanted = options.ResultOptions(parsed) with { ForecastSeconds = parsed.GetValue(forecast) };
+            ResultOptions wanted = options.ResultOptions(parsed) with { ForecastSeconds = parsed.GetValue(forecast), Smoothed = parsed.GetValue(smooth) };
             using var results = new ResultWriter(folder, run, model, wanted);
 
             long count = last - first + 1;
             bool finished = ProgressDisplay.Run(terminal, $"Tracking {count} frames", progress =>
-                Track(new Tracker(model, run.Options), recording.Read(first, last), results, count, progress, terminal.Stop));
+            {
+                IEnumerable<Estimate> estimates = UntilStopped(new Tracker(model, run.Options), recording.Read(first, last), terminal.Stop);
+                foreach (Estimate estimate in wanted.Smoothed ? Smoother.Smooth(model, estimates) : estimates)
+                {
+                    results.Add(estimate);
+                    progress.Report((double)results.Totals.Frames / count);
+                }
+                return results.Totals.Frames == count;
+            });
+            if (results.Totals.Frames == 0)
+                terminal.Stop.ThrowIfCancellationRequested();
             terminal.Warn(results.Finish(new RunOutcome(clock.Elapsed.TotalSeconds)
             {
                 Interrupted = !finished,
@@ -42,22 +53,20 @@ internal static class TrackCommand
         });
     }
 
-    /// <summary>Returns false if it was stopped with some frames done.</summary>
-    private static bool Track(Tracker tracker, IEnumerable<Frame> frames, ResultWriter results, long count, IProgress<double> progress, CancellationToken stop)
+    private static IEnumerable<Estimate> UntilStopped(Tracker tracker, IEnumerable<Frame> frames, CancellationToken stop)
     {
-        try
+        Estimate? TryUpdate(Frame frame)
         {
-            foreach (Frame frame in frames)
+            try
             {
-                stop.ThrowIfCancellationRequested();
-                results.Add(tracker.Update(frame, stop));
-                progress.Report((double)results.Totals.Frames / count);
+                return stop.IsCancellationRequested ? null : tracker.Update(frame, stop);
             }
-            return true;
+            catch (OperationCanceledException)
+            {
+                return null;
+            }
         }
-        catch (OperationCanceledException) when (results.Totals.Frames > 0)
-        {
-            return false;
-        }
+
+        return frames.Select(TryUpdate).TakeWhile(estimate => estimate is not null).OfType<Estimate>();
     }
 }

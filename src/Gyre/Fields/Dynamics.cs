@@ -5,8 +5,14 @@ namespace Gyre.Fields;
 /// <summary>The ways that the field may change between frames.</summary>
 public enum DynamicsKind
 {
+    /// <summary>Features fade while new ones form, so that the variance stays the prior's. The level wanders, and does not fade.</summary>
+    Reverting,
+
     /// <summary>The paper's: variance is added at a steady rate, without end.</summary>
     Brownian,
+
+    /// <summary>Reverting, while the field also turns about the axis of a round vessel.</summary>
+    Swirl,
 
     /// <summary>Each frame starts from the prior.</summary>
     None,
@@ -18,15 +24,28 @@ public sealed record Dynamics
     /// <summary>The kind of change.</summary>
     public DynamicsKind Kind { get; init; }
 
+    /// <summary>Reverting and swirl: the time in which a feature fades to 1/e.</summary>
+    public double? MemorySeconds { get; init; }
+
     /// <summary>Brownian: the variance that the log-conductivity at a point gains in a second. The paper's λ.</summary>
     public double? VariancePerSecond { get; init; }
 
     /// <summary>Brownian: the first frame's variance is λ·(one frame period + this). The paper's τ.</summary>
     public double? OffsetSeconds { get; init; }
 
-    internal void Validate()
+    /// <summary>Swirl: the rate of turning, counter-clockwise. Null has it estimated as the run goes.</summary>
+    public double? TurnsPerSecond { get; init; }
+
+    /// <summary>Whether a frame may change far more than usual, where its readings demand it. Null allows it unless λ is given.</summary>
+    public bool? Jumps { get; init; }
+
+    internal void Validate(Vessel vessel)
     {
+        SettingException.RequirePositive("dynamics.memory_s", MemorySeconds);
         SettingException.RequirePositive("dynamics.variance_per_s", VariancePerSecond);
         SettingException.RequireBetween("dynamics.offset_s", OffsetSeconds, 0, 1e30);
+        SettingException.RequireBetween("dynamics.turns_per_s", TurnsPerSecond, -1e6, 1e6);
+        if (Kind == DynamicsKind.Swirl && vessel is not EllipticVessel { IsCircle: true })
+            throw new SettingException("dynamics.kind", "a field can turn only in a round vessel. Use kind = \"reverting\".");
     }
 }

@@ -5,15 +5,75 @@ namespace Gyre.Fields;
 /// <summary>Turns complete <see cref="Dynamics"/> into steps on a state space.</summary>
 internal sealed class FieldDynamics(StateSpace space, Dynamics settings, double framePeriodSeconds) : IDynamics
 {
-    /// <summary>The belief about the first frame before its readings.</summary>
-    public Gaussian Initial() => Gaussian.FromVariances(Vectors.Filled(
-        space.Dimension, settings.Kind == DynamicsKind.Brownian ? BrownianVariance(framePeriodSeconds + (settings.OffsetSeconds ?? 0)) : 1));
+    /// <summary>Contact impedances drift this many times more slowly than the field.</summary>
+    private const double ContactSlowness = 20;
 
-    public Transition Over(double seconds, ReadOnlySpan<double> mean)
+    private readonly Lazy<Rotation> _rotation = new(() => new Rotation(space.Expansion, space.Terms));
+
+    // A swirl can't be followed beyond a fraction of a turn a frame.
+    private double RateSdRadiansPerSecond => 0.5 / framePeriodSeconds;
+
+    /// <summary>For Brownian motion, the memory of the reverting field that changes as fast.</summary>
+    private double MemorySeconds => settings.Kind == DynamicsKind.Brownian ? 2 * space.LogSd * space.LogSd / settings.VariancePerSecond!.Value : settings.MemorySeconds!.Value;
+
+    /// <summary>The belief about the first frame before its readings.</summary>
+    public Gaussian Initial()
     {
-        (double factor, double variance) = settings.Kind == DynamicsKind.Brownian ? (1, BrownianVariance(seconds)) : (0, 1);
-        return new Transition(Vectors.Filled(space.Dimension, factor), Vectors.Filled(space.Dimension, variance));
+        double[] variances = Vectors.Filled(space.Dimension, 1);
+        if (settings.Kind == DynamicsKind.Brownian)
+            variances.AsSpan(0, space.FieldCount).Fill(2 * (framePeriodSeconds + (settings.OffsetSeconds ?? 0)) / MemorySeconds);
+        return Gaussian.FromVariances(variances);
     }
 
-    private double BrownianVariance(double seconds) => settings.VariancePerSecond!.Value * seconds / (space.LogSd * space.LogSd);
+    /// <summary>About how alike two fields are when a time apart, from 1 down to 0.</summary>
+    public double Correlation(double seconds) => settings.Kind == DynamicsKind.None ? 0 : Math.Exp(-seconds / MemorySeconds);
+
+    /// <summary>The swirl's rate in a state, counter-clockwise.</summary>
+    public double TurnsPerSecond(double coordinate) => settings.TurnsPerSecond ?? (RateSdRadiansPerSecond * coordinate / Math.Tau);
+
+    public Transition Over(double seconds, ReadOnlySpan<double> mean, double agitation = 1)
+    {
+        if (settings.Kind == DynamicsKind.None)
+            return new Transition(new double[space.Dimension], Vectors.Filled(space.Dimension, 1));
+
+        double age = agitation * seconds / MemorySeconds, kept = Math.Exp(-Math.Min(age, 30)), contactKept = space.HoldsContacts ? 1 : Math.Exp(-age / ContactSlowness);
+        double[] factors = Vectors.Filled(space.Dimension, 1), variances = Vectors.Filled(space.Dimension, 2 * age);
+        factors.AsSpan(space.FirstContact, space.ContactCount).Fill(contactKept);
+        variances.AsSpan(space.FirstContact, space.ContactCount).Fill(1 - (contactKept * contactKept));
+        if (settings.Kind == DynamicsKind.Brownian)
+            return new Transition(factors, variances);
+
+        // The level changes by as much as a reverting one would, but a lasting change in it, such as added salt, is not pulled back.
+        variances[0] = 2 * (1 - kept);
+        factors.AsSpan(1, space.Terms).Fill(kept);
+        variances.AsSpan(1, space.Terms).Fill(1 - (kept * kept));
+
+        // Within one memory, the rate may change by about its own size, or by enough to turn the field a few radians.
+        if (space.HasSwirlRate)
+            variances[space.FieldCount] = 0.5 * (1 - kept) * (Math.Pow(Math.Min(1, 5 / MemorySeconds / RateSdRadiansPerSecond), 2) + Math.Pow(mean[space.FieldCount], 2));
+        return settings.Kind == DynamicsKind.Swirl ? Turning(seconds, mean, factors, variances) : new Transition(factors, variances);
+    }
+
+    private Transition Turning(double seconds, ReadOnlySpan<double> mean, double[] factors, double[] variances)
+    {
+        double rate = space.HasSwirlRate ? mean[space.FieldCount] : 0;
+        Matrix map = Matrix.Diagonal(factors), turn = _rotation.Value.By(Math.Tau * TurnsPerSecond(rate) * seconds);
+        for (int i = 0; i < space.Terms; i++)
+        {
+            Vectors.Scale(turn[i], factors[1]);
+            turn[i].CopyTo(map[1 + i][1..]);
+        }
+
+        // An error in the rate turns the mean field a little further, which is how the readings come to correct the rate.
+        var offset = new double[space.Dimension];
+        if (space.HasSwirlRate)
+        {
+            var turned = new double[space.Terms];
+            Dense.AddRows(turn, mean[1..], turned);
+            Span<double> effect = map[space.FieldCount].Slice(1, space.Terms);
+            _rotation.Value.AddChange(turned, RateSdRadiansPerSecond * seconds, effect);
+            Vectors.AddScaled(offset.AsSpan(1, space.Terms), -rate, effect);
+        }
+        return new Transition(map, offset, variances);
+    }
 }

@@ -2,12 +2,34 @@ using Gyre.Rigs;
 
 namespace Gyre.Fields;
 
+/// <summary>How rough the field may be.</summary>
+public enum PriorKind
+{
+    /// <summary>Very smooth, as in the paper's experiments.</summary>
+    SquaredExponential,
+
+    /// <summary>Rougher, by its <see cref="Prior.Smoothness"/>.</summary>
+    Matern,
+
+    /// <summary>The paper's general form: the s.d. of term i is in proportion to i^(−α).</summary>
+    PowerLaw,
+}
+
 /// <summary>
 /// What is believed of one frame before any reading: the log-conductivity is a level plus a smooth Gaussian field.
 /// A value left null is taken from the data or from the vessel's size.
 /// </summary>
 public sealed record Prior
 {
+    /// <summary>The family of the field's covariance.</summary>
+    public PriorKind Kind { get; init; }
+
+    /// <summary>Matérn: ν, which is 1.5 or 2.5.</summary>
+    public double? Smoothness { get; init; }
+
+    /// <summary>Power law: α, which is above ½.</summary>
+    public double? Decay { get; init; }
+
     /// <summary>The conductivity about which the field varies.</summary>
     public double? MedianSiemensPerMetre { get; init; }
 
@@ -23,8 +45,19 @@ public sealed record Prior
     /// <summary>The share of the field's variance that the expansion keeps. The rest is added to every reported s.d.</summary>
     public double? VarianceKept { get; init; }
 
+    /// <summary>Where the contact impedances are estimated, their prior median.</summary>
+    public double? ContactOhmSquareMetres { get; init; }
+
+    /// <summary>The s.d. of each electrode's own part of its log contact impedance. The part that all share has s.d. 1.</summary>
+    public double? ContactSd { get; init; }
+
     internal void Validate(Vessel vessel)
     {
+        if (Smoothness is not (null or 1.5 or 2.5))
+            throw new SettingException("prior.smoothness", "this smoothness is not offered. Give 1.5 or 2.5.");
+        SettingException.RequireBetween("prior.decay", Decay, 0.55, 5);
+        SettingException.RequirePositive("prior.contact_ohm_m2", ContactOhmSquareMetres);
+        SettingException.RequireBetween("prior.contact_sd", ContactSd, 0, 2);
         SettingException.RequirePositive("prior.median_s_per_m", MedianSiemensPerMetre);
         SettingException.RequireBetween("prior.level_sd", LevelSd, 0, 5);
         SettingException.RequireBetween("prior.log_sd", LogSd, 1e-4, 5);

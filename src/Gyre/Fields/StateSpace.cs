@@ -4,44 +4,98 @@ using Gyre.Rigs;
 namespace Gyre.Fields;
 
 /// <summary>
-/// What a state vector means: the level, then the terms of the expansion. Every coordinate is standard normal under the prior,
-/// and the log-conductivity is log median + level_sd·x₀ + log_sd·Σ xᵢφᵢ.
+/// What a state vector means: the level, the terms of the expansion, the swirl's rate if it is unknown, and the contact impedances
+/// if they are. Every coordinate is standard normal under the prior, and the log-conductivity is log median + level_sd·x₀ + log_sd·Σ xᵢφᵢ.
 /// </summary>
-internal sealed class StateSpace(Expansion expansion, int terms, double logMedian, double levelSd, double logSd)
+internal sealed record StateSpace(Expansion Expansion, int Terms, double LogMedian, double LevelSd, double LogSd)
 {
-    public int Terms => terms;
+    /// <summary>The s.d. of the part of the log contact impedances that all electrodes share.</summary>
+    private const double SharedContactSd = 1;
 
-    public int Dimension => 1 + terms;
+    /// <summary>The prior median of each electrode's log contact impedance; empty for a solver without them.</summary>
+    public double[] LogContacts { get; init; } = [];
 
-    public double LogMedian => logMedian;
+    /// <summary>The s.d. of each electrode's own part of that; 0 if they are known.</summary>
+    public double ContactSd { get; init; }
 
-    public double LogSd => logSd;
+    public bool HasSwirlRate { get; init; }
+
+    /// <summary>Whether the contacts are estimated from the first frame only, because no reading shows them directly.</summary>
+    public bool HoldsContacts { get; init; }
+
+    /// <summary>The number of coordinates that make the field, which is also the index of the swirl's rate.</summary>
+    public int FieldCount => 1 + Terms;
+
+    public int FirstContact => FieldCount + (HasSwirlRate ? 1 : 0);
+
+    public int ContactCount => ContactSd > 0 ? LogContacts.Length : 0;
+
+    public int Dimension => FirstContact + ContactCount;
+
+    /// <summary>The same prior with nothing cut from the expansion.</summary>
+    public StateSpace Uncut => this with { Terms = Expansion.Variances.Length };
+
+    public IEnumerable<double> Fingerprint => [.. Expansion.Fingerprint, Terms, LogMedian, LevelSd, LogSd, .. LogContacts, ContactSd, Dimension];
 
     /// <summary>The change in log-conductivity at each point for a unit of each coordinate: one coordinate a row.</summary>
-    public Matrix Basis(ReadOnlySpan<Point> points) => Lift(expansion.Values(points, terms), levelSd);
+    public Matrix Basis(Point[] points) => Lift(Expansion.Values(points, Terms), LevelSd);
 
     /// <summary>The same for the log-conductivity's slope, per metre, along a direction.</summary>
-    public Matrix SlopeBasis(Point[] points, Point direction) => Lift(expansion.Slopes(points, _ => direction, terms), 0);
+    public Matrix SlopeBasis(Point[] points, Point direction) => Lift(Expansion.Slopes(points, _ => direction, Terms), 0);
+
+    /// <summary>The same for each electrode's log contact impedance.</summary>
+    public Matrix ContactBasis()
+    {
+        double shared = (Math.Sqrt(1 + (ContactCount * Math.Pow(SharedContactSd / ContactSd, 2))) - 1) / ContactCount;
+        return Matrix.From(Dimension, LogContacts.Length, (k, l) => (uint)(k - FirstContact) < ContactCount ? ContactSd * (shared + (k - FirstContact == l ? 1 : 0)) : 0);
+    }
+
+    public double[] ContactsAt(ReadOnlySpan<double> state)
+    {
+        double[] contacts = [.. LogContacts];
+        Dense.AddRows(ContactBasis(), state, contacts);
+        Vectors.Exp(contacts);
+        return contacts;
+    }
 
     /// <summary>The prior variance, at each point of a <see cref="Basis"/>, of the terms that the state leaves out.</summary>
     public double[] OmittedVariances(Matrix basis)
     {
-        double[] omitted = Vectors.Filled(basis.Columns, logSd * logSd);
-        for (int term = 1; term <= terms; term++)
+        var squares = new double[basis.Columns];
+        for (int term = 1; term <= Terms; term++)
+            Vectors.AddSquares(squares, 1 / (LogSd * LogSd), basis[term]);
+        return [.. squares.Select(sum => LogSd * LogSd * Expansion.Omitted(Terms, sum))];
+    }
+
+    /// <summary>This space's part of a state of <see cref="Uncut"/>.</summary>
+    public double[] Cut(ReadOnlySpan<double> uncut) => [.. uncut[..FieldCount], .. uncut[^(Dimension - FieldCount)..]];
+
+    /// <summary>The most probable state, given a field's values to within 0.01 all over the vessel.</summary>
+    public double[] Project(Field field)
+    {
+        (Point[] points, double[] weights) = Expansion.Quadrature();
+        Matrix weighted = Basis(points).Transposed();
+        var state = new double[Dimension];
+        for (int i = 0; i < points.Length; i++)
         {
-            ReadOnlySpan<double> row = basis[term];
-            for (int i = 0; i < omitted.Length; i++)
-                omitted[i] = Math.Max(0, omitted[i] - (row[i] * row[i]));
+            double scale = Math.Sqrt(weights[i] * points.Length) / 0.01;
+            Vectors.Scale(weighted[i], scale);
+            Vectors.AddScaled(state, scale * (field.LogAt(points[i]) - LogMedian), weighted[i]);
         }
-        return omitted;
+        Matrix precision = weighted.TransposedTimes(weighted);
+        precision.AddToDiagonal(1);
+        Dense.TryCholesky(precision);
+        Dense.SolveTransposed(precision, state);
+        Dense.Solve(precision, state);
+        return state;
     }
 
     private Matrix Lift(Matrix termRows, double levelEntry)
     {
         var basis = new Matrix(Dimension, termRows.Columns);
         basis[0].Fill(levelEntry);
-        for (int term = 0; term < terms; term++)
-            Vectors.AddScaled(basis[1 + term], logSd, termRows[term]);
+        for (int term = 0; term < Terms; term++)
+            Vectors.AddScaled(basis[1 + term], LogSd, termRows[term]);
         return basis;
     }
 }

@@ -5,8 +5,11 @@ namespace Gyre.Fields;
 /// <summary>How a state moves between frames.</summary>
 public interface IDynamics
 {
-    /// <summary>The step over a time. Dynamics that are not linear are linearised about <paramref name="mean"/>.</summary>
-    Transition Over(double seconds, ReadOnlySpan<double> mean);
+    /// <summary>The step over a time.</summary>
+    /// <param name="seconds">The time.</param>
+    /// <param name="mean">The state about which dynamics that are not linear are linearised.</param>
+    /// <param name="agitation">How many times faster than usual the random part of the change runs.</param>
+    Transition Over(double seconds, ReadOnlySpan<double> mean, double agitation = 1);
 }
 
 /// <summary>One step of the dynamics: x ← F·x + offset + independent Gaussian noise in each coordinate.</summary>
@@ -24,6 +27,8 @@ public sealed class Transition
     /// <param name="offset">What is added afterwards.</param>
     /// <param name="variances">The variance of the noise in each coordinate.</param>
     public Transition(Matrix map, double[] offset, double[] variances) => (_map, _offset, _variances) = (map, offset, variances);
+
+    internal bool ForgetsEverything => _factors?.AsSpan().ContainsAnyExcept(0) == false;
 
     /// <summary>Pushes a belief through the step. A sample draws its noise from <paramref name="random"/>.</summary>
     public Belief Push(Belief belief, RandomSource random)
@@ -44,17 +49,17 @@ public sealed class Transition
     internal Gaussian Push(Gaussian gaussian)
     {
         int order = gaussian.Dimension;
-        var pushed = new Gaussian(MoveState(gaussian.Mean), new Matrix(order, order));
-        return TryPushRoot(gaussian.Root, new Matrix(order, order), pushed.Root) ? pushed : throw new ArithmeticException("The covariance is not finite.");
+        Matrix root = new(order, order), covariance = new(order, order);
+        WriteCovariance(gaussian.Root, root, covariance);
+        return Dense.TryRoot(covariance, root) ? new Gaussian(MoveState(gaussian.Mean), root) : throw new ArithmeticException("The covariance is not finite.");
     }
 
-    /// <summary>Writes a triangular root of F·RᵀR·Fᵀ + the noise.</summary>
-    internal bool TryPushRoot(Matrix root, Matrix scratch, Matrix result)
+    /// <summary>Writes the upper triangle of F·RᵀR·Fᵀ + the noise.</summary>
+    internal void WriteCovariance(Matrix root, Matrix scratch, Matrix covariance)
     {
-        MoveDeviations(root, result);
-        Dense.Gram(result, scratch);
-        AddNoiseTo(scratch);
-        return Dense.TryRoot(scratch, result);
+        MoveDeviations(root, scratch);
+        Dense.Gram(scratch, covariance);
+        AddNoiseTo(covariance);
     }
 
     internal void AddNoiseTo(Matrix covariance)

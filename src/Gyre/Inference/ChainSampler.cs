@@ -45,6 +45,10 @@ public sealed record ChainSampler
     public ChainRun Run(Gaussian prior, ILikelihood likelihood, RandomSource random, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(Steps, FewestSteps);
+
+        // The solver is checked at the Gaussian fit, and then stays fixed, as a chain's target must.
+        if (likelihood is ICheckableLikelihood)
+            new GaussianUpdate(prior.Dimension, new GaussianOptions()).Run(prior, stepAt: null, 1, likelihood, start: null, cancellation);
         var starter = new Filter { Particles = (int)Math.Clamp(Steps / 2000, 100, 1000), Moves = 24, Stages = 1000, ResampleBelow = 1 };
         var tempering = new TemperedUpdate(starter, MixturePrior.Of(prior), likelihood, Threads, cancellation);
         (Population particles, FilterStep start) = tempering.Run(random.Split(-1));

@@ -5,6 +5,9 @@ namespace Gyre.Inference;
 /// <summary>The ways to carry the posterior from frame to frame.</summary>
 public enum FilterKind
 {
+    /// <summary>The iterated extended Kalman filter: a thousand times faster.</summary>
+    Gaussian,
+
     /// <summary>Tempered sequential Monte Carlo, as in the paper.</summary>
     Particle,
 }

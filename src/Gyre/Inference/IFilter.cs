@@ -11,6 +11,9 @@ namespace Gyre.Inference;
 /// <param name="FailedSolves">Forward solves that failed, and whose states were given no weight.</param>
 public sealed record FilterStep(double LogEvidence, double Misfit, long Likelihoods, int Stages, long FailedSolves)
 {
+    /// <summary>How many times faster than usual the field was taken to change, at a jump and for a while after; 1 as a rule.</summary>
+    public double Agitation { get; init; } = 1;
+
     /// <summary>Particles only: their least effective number at any stage.</summary>
     public double? EffectiveSize { get; init; }
 

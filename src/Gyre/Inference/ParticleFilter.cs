@@ -14,7 +14,10 @@ public sealed class ParticleFilter : IFilter
     private readonly Filter _settings;
     private readonly RandomSource _random;
     private readonly int _threads;
+    private readonly bool _allowJumps;
+    private readonly GaussianUpdate _scout;
     private long _updates;
+    private double _agitation;
 
     /// <summary>Starts a filter.</summary>
     /// <param name="initial">The belief about the first frame before its readings.</param>
@@ -22,10 +25,12 @@ public sealed class ParticleFilter : IFilter
     /// <param name="settings">The number of particles, the ladder and the moves.</param>
     /// <param name="random">The source of every draw.</param>
     /// <param name="threads">The most threads to use.</param>
-    public ParticleFilter(Gaussian initial, IDynamics dynamics, Filter settings, RandomSource random, int threads = 1)
+    /// <param name="allowJumps">Whether a frame may change far more than the dynamics say, where its readings demand it.</param>
+    public ParticleFilter(Gaussian initial, IDynamics dynamics, Filter settings, RandomSource random, int threads = 1, bool allowJumps = false)
     {
         settings.Validate();
         (Belief, _dynamics, _settings, _random, _threads) = (initial, dynamics, settings, random, threads);
+        (_allowJumps, _scout) = (allowJumps, new GaussianUpdate(initial.Dimension, new GaussianOptions { AllowJumps = allowJumps }));
     }
 
     /// <inheritdoc/>
@@ -34,11 +39,18 @@ public sealed class ParticleFilter : IFilter
     /// <inheritdoc/>
     public FilterStep Update(double elapsedSeconds, ILikelihood likelihood, CancellationToken cancellation = default)
     {
-        MixturePrior prior = Belief is Sample last ? Predict(last, _dynamics.Over(elapsedSeconds, last.Mean)) : MixturePrior.Of((Gaussian)Belief);
+        Func<double, Transition>? stepAt = _updates == 0 ? null : agitation => _dynamics.Over(elapsedSeconds, Belief.Mean, agitation);
+
+        // A Gaussian fit goes ahead where there is something to decide: whether the field jumped, and where to check the solver.
+        FilterStep? scouted = _allowJumps || likelihood is ICheckableLikelihood { IsCheckDue: true }
+            ? _scout.Run(Belief.ToGaussian(), stepAt, _agitation, likelihood, start: null, cancellation).Step : null;
+        double agitation = scouted?.Agitation ?? 1;
+
+        MixturePrior prior = stepAt is null ? MixturePrior.Of((Gaussian)Belief) : Predict((Sample)Belief, stepAt(agitation));
         (Population particles, FilterStep step) = new TemperedUpdate(_settings, prior, likelihood, _threads, cancellation).Run(_random.Split(_updates));
-        Belief = new Sample(particles.States);
+        (Belief, _agitation) = (new Sample(particles.States), agitation);
         _updates++;
-        return step;
+        return step with { Agitation = agitation, Likelihoods = step.Likelihoods + (scouted?.Likelihoods ?? 0) };
     }
 
     // The prediction is a mixture of Gaussians with the same mean and covariance whatever the pull.

@@ -15,6 +15,16 @@ public abstract class Belief
 
     /// <summary>Computes the covariance of the state.</summary>
     public abstract Matrix Covariance();
+
+    /// <summary>Computes the variance of one coordinate.</summary>
+    public abstract double Variance(int coordinate);
+
+    /// <summary>The Gaussian with the same mean and covariance.</summary>
+    internal Gaussian ToGaussian()
+    {
+        var root = new Matrix(Dimension, Dimension);
+        return Dense.TryRoot(Covariance(), root) ? new Gaussian(MeanArray, root) : throw new ArithmeticException("The covariance is not finite.");
+    }
 }
 
 /// <summary>A Gaussian in square-root form.</summary>
@@ -32,6 +42,9 @@ public sealed class Gaussian(double[] mean, Matrix root) : Belief(mean)
 
     /// <inheritdoc/>
     public override Matrix Covariance() => Root.TransposedTimes(Root);
+
+    /// <inheritdoc/>
+    public override double Variance(int coordinate) => Enumerable.Range(0, Dimension).Sum(i => Root[i, coordinate] * Root[i, coordinate]);
 
     /// <summary>Makes draws, one a row.</summary>
     public Matrix Draw(int count, RandomSource random)
@@ -57,6 +70,9 @@ public sealed class Sample(Matrix states) : Belief(MeanOf(states))
         Matrix deviations = Matrix.From(states.Rows, Dimension, (i, j) => scale * (states[i, j] - MeanArray[j]));
         return deviations.TransposedTimes(deviations);
     }
+
+    /// <inheritdoc/>
+    public override double Variance(int coordinate) => Enumerable.Range(0, states.Rows).Average(i => Math.Pow(states[i, coordinate] - MeanArray[coordinate], 2));
 
     private static double[] MeanOf(Matrix states)
     {

@@ -74,6 +74,29 @@ internal static class Dense
         return false;
     }
 
+    /// <summary>Like <see cref="TryRoot"/>, but the root is lower triangular, so that the last coordinates depend on the last normals alone.</summary>
+    /// <remarks>The covariance is overwritten.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static bool TryLowerRoot(Matrix covariance, Matrix root)
+    {
+        // Reversing the order of the coordinates turns one triangle into the other.
+        covariance.TransposeTo(root);
+        Reverse(root, covariance);
+        bool found = TryRoot(covariance, root);
+        root.CopyTo(covariance);
+        Reverse(covariance, root);
+        return found;
+
+        static void Reverse(Matrix source, Matrix target)
+        {
+            for (int i = 0; i < source.Rows; i++)
+            {
+                source[source.Rows - 1 - i].CopyTo(target[i]);
+                target[i].Reverse();
+            }
+        }
+    }
+
     /// <summary>Overwrites B with U⁻ᵀB.</summary>
     public static void SolveTransposed(Matrix upper, Matrix sides) => DenseKernels.Widest.Solve(upper, sides, transposed: true);
 

@@ -17,11 +17,8 @@ internal enum Product
     /// <summary>Only the upper triangle of the result is wanted; the rest is left undefined.</summary>
     UpperResult = 4,
 
-    /// <summary>The right factor is zero above its diagonal.</summary>
-    LowerRight = 8,
-
-    /// <summary>The left factor, once transposed if asked, is zero above its diagonal.</summary>
-    LowerLeft = 16,
+    /// <summary>The right factor is zero below its diagonal.</summary>
+    UpperRight = 8,
 }
 
 /// <summary>Dense products, Cholesky factors and triangular solves at one vector width. None allocates.</summary>
@@ -80,14 +77,13 @@ internal sealed unsafe class DenseKernels<T> : DenseKernels
                     for (int column = 0, end; column < result.Columns; column = end)
                     {
                         end = StripEnd(column, result.Columns);
-                        int first = (options & Product.LowerRight) != 0 ? Math.Max(block, column) : block;
+                        panel.Depth = ((options & Product.UpperRight) != 0 ? Math.Min(blockEnd, end) : blockEnd) - block;
                         int bottom = Math.Min(top + RowBlock, (options & Product.UpperResult) != 0 ? Math.Min(rows, end) : rows);
                         for (int row = top; row < bottom; row += Height)
                         {
                             panel.Rows = Math.Min(Height, rows - row);
-                            panel.Depth = ((options & Product.LowerLeft) != 0 ? Math.Min(blockEnd, row + Height) : blockEnd) - first;
-                            panel.A = a + (row * panel.ARowStep) + (first * panel.ADepthStep);
-                            panel.B = b + (first * panel.BStride);
+                            panel.A = a + (row * panel.ARowStep) + (block * panel.ADepthStep);
+                            panel.B = b + (block * panel.BStride);
                             panel.C = c + (row * panel.CStride);
                             panel.Run(column, end);
                         }

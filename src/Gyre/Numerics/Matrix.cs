@@ -127,12 +127,15 @@ public readonly struct Matrix
 
     internal static int Padded(int columns) => (columns + LineLength - 1) / LineLength * LineLength;
 
-    /// <summary>A view of the first columns. As a kernel's output it lets the columns up to the next cache line be overwritten.</summary>
-    internal Matrix LeftColumns(int count)
+    /// <summary>A view of some columns, from the start of a cache line. As a kernel's output it lets the rest of its last line be overwritten.</summary>
+    internal Matrix ColumnRange(int first, int count)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)count, (uint)Columns);
-        return new Matrix(_store, _offset, Rows, count, Stride);
+        if (first % LineLength != 0 || first < 0 || count < 0 || first + count > Columns)
+            throw new ArgumentOutOfRangeException(nameof(count), "The columns lie outside the matrix, or do not start a cache line.");
+        return new Matrix(_store, _offset + first, Rows, count, Stride);
     }
+
+    internal Matrix LeftColumns(int count) => ColumnRange(0, count);
 
     internal Matrix Corner(int order) => RowRange(0, order).LeftColumns(order);
 
@@ -150,6 +153,23 @@ public readonly struct Matrix
                     *to = from[j];
             }
         }
+    }
+
+    /// <summary>The entries, row after row.</summary>
+    internal double[] ToArray()
+    {
+        var entries = new double[Rows * Columns];
+        for (int i = 0; i < Rows; i++)
+            this[i].CopyTo(entries.AsSpan(i * Columns));
+        return entries;
+    }
+
+    /// <summary>Replaces each entry v by exp(v + its row's shift). The padding takes part, so that no row has a scalar tail.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal void ExpRows(ReadOnlySpan<double> shifts)
+    {
+        for (int i = 0; i < Rows; i++)
+            Vectors.Exp(_store.AsSpan(_offset + (i * Stride), Padded(Columns)), shifts[i]);
     }
 
     internal void AddToDiagonal(double value)

@@ -86,6 +86,17 @@ internal static class Vectors
             values[i] = Math.Exp(values[i] + shift);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Reciprocal(ReadOnlySpan<double> values, Span<double> result)
+    {
+        ReadOnlySpan<Vector<double>> from = Wide(values);
+        Span<Vector<double>> to = MemoryMarshal.Cast<double, Vector<double>>(result);
+        for (int i = 0; i < from.Length; i++)
+            to[i] = Vector<double>.One / from[i];
+        for (int i = from.Length * Vector<double>.Count; i < values.Length; i++)
+            result[i] = 1 / values[i];
+    }
+
     public static bool AllFinite(ReadOnlySpan<double> values) => double.IsFinite(SumOfSquares(values));
 
     private static ReadOnlySpan<Vector<double>> Wide(ReadOnlySpan<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);

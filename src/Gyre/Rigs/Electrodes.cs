@@ -34,6 +34,9 @@ public sealed record Electrodes
     /// <summary>The centre of each electrode, from +x towards +y. Null spaces them evenly along the wall.</summary>
     public IReadOnlyList<double>? AnglesDegrees { get; init; }
 
+    /// <summary>The contact impedance of each. Null has them estimated.</summary>
+    public IReadOnlyList<double>? ContactsOhmSquareMetres { get; init; }
+
     /// <summary>Evenly spaced electrodes.</summary>
     public static Electrodes Ring(int count, double? widthMetres = null, double firstAngleDegrees = 0, Direction direction = Direction.Counterclockwise) =>
         new() { Count = count, WidthMetres = widthMetres, FirstAngleDegrees = firstAngleDegrees, Direction = direction };
@@ -45,6 +48,10 @@ public sealed record Electrodes
         SettingException.RequireBetween("electrodes.first_angle_deg", FirstAngleDegrees, -720, 720);
         if (AnglesDegrees is not null && AnglesDegrees.Count != Count)
             throw new SettingException("electrodes.angles_deg", $"there are {AnglesDegrees.Count} angles for {Count} electrodes. Give one for each.");
+        if (ContactsOhmSquareMetres is { } contacts && contacts.Count != Count)
+            throw new SettingException("electrodes.contact_ohm_m2", $"there are {contacts.Count} values for {Count} electrodes. Give one for all, or one for each.");
+        foreach (double contact in ContactsOhmSquareMetres ?? [])
+            SettingException.RequirePositive("electrodes.contact_ohm_m2", contact);
         foreach (double angle in AnglesDegrees ?? [])
             SettingException.RequireBetween("electrodes.angles_deg", angle, -720, 720);
     }

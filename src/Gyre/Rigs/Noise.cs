@@ -9,6 +9,12 @@ public sealed record Noise
     /// <summary>The part in proportion to the reading.</summary>
     public double? Relative { get; init; }
 
+    /// <summary>
+    /// Whether the element solver raises the noise of a frame whose redundant readings, such as reciprocals, disagree by more than it allows.
+    /// Null does so only if the noise was not declared.
+    /// </summary>
+    public bool? Adaptive { get; init; }
+
     internal bool IsDeclared => SdVolts is not null || Relative is not null;
 
     internal void Validate()

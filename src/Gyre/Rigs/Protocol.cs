@@ -96,6 +96,15 @@ public sealed class Protocol
             select new Reading(drive, pattern, !touches || driven == DrivenReadings.Used));
     }
 
+    /// <summary>Whether a reading drives or reads an electrode.</summary>
+    public bool Uses(int reading, int electrode) => Drives[Readings[reading].Drive][electrode] != 0 || Patterns[Readings[reading].Pattern][electrode] != 0;
+
+    /// <summary>Whether a reading takes the potential of an electrode through which its current flows.</summary>
+    internal bool TouchesDrive(int reading) => Drives[Readings[reading].Drive].Zip(Patterns[Readings[reading].Pattern]).Any(weights => weights.First * weights.Second != 0);
+
+    /// <summary>Whether a frame has a usable reading that is not zero.</summary>
+    internal bool HasReadings(Frame frame) => Readings.Where((reading, i) => reading.IsUsed && Math.Abs(frame.Volts.Span[i]) is > 0 and < double.PositiveInfinity).Any();
+
     private static double[] Pair(int electrodes, int positive, int negative)
     {
         var weights = new double[electrodes];

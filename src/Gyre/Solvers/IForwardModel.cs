@@ -12,14 +12,27 @@ public sealed record Prediction(IReadOnlyList<double> MeanVolts, IReadOnlyList<d
 /// <summary>A solver made ready for one rig and one state space. It never changes, so runs can share it.</summary>
 internal interface IForwardModel
 {
-    Prediction Predict(Field field, Frame? against);
+    Prediction Predict(Field field, Frame? against, Noise noise);
 
-    IObserver CreateObserver();
+    IObserver CreateObserver(Noise noise);
 }
 
 /// <summary>Turns one run's frames into likelihoods.</summary>
 internal interface IObserver
 {
-    /// <summary>The likelihood of a frame, valid until the next call.</summary>
-    ILikelihood Observe(Frame frame);
+    /// <summary>The likelihood of a frame, valid until the next call. Null if no field could give such readings.</summary>
+    /// <param name="frame">The frame.</param>
+    /// <param name="correlation">How alike its field and the last frame's are expected to be, from 0 to 1.</param>
+    ILikelihood? Observe(Frame frame, double correlation);
+}
+
+/// <summary>A likelihood whose solver can be checked against a better one at a state, and corrected there.</summary>
+internal interface ICheckableLikelihood : ILikelihood
+{
+    bool IsCheckDue { get; }
+
+    /// <summary>If this frame had a check, the r.m.s. of the error found, in units of its modelled s.d.</summary>
+    double? SolverErrorRatio { get; }
+
+    void CheckAt(ReadOnlySpan<double> state);
 }

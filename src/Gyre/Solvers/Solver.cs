@@ -5,8 +5,24 @@ namespace Gyre.Solvers;
 /// <summary>The ways to predict readings from a field.</summary>
 public enum SolverKind
 {
+    /// <summary>The complete electrode model on quadratic finite elements.</summary>
+    Elements,
+
     /// <summary>The paper's probabilistic meshless method: point electrodes on a disc. It does not give S/m.</summary>
     Collocation,
+}
+
+/// <summary>The size of the element solver's mesh.</summary>
+public enum Resolution
+{
+    /// <summary>Two edges an electrode; its error is a few parts in a thousand once modelled.</summary>
+    Medium,
+
+    /// <summary>One edge an electrode: the fastest.</summary>
+    Coarse,
+
+    /// <summary>Graded towards the ends of the electrodes: the reference for the other two, and the simulator's mesh.</summary>
+    Fine,
 }
 
 /// <summary>How readings are predicted from a field. A value left null gets a default in proportion to the rig.</summary>
@@ -17,6 +33,9 @@ public sealed record Solver
 
     /// <summary>Whether the solver's own error is counted in the likelihood.</summary>
     public bool ModelError { get; init; } = true;
+
+    /// <summary>Elements: the size of the mesh.</summary>
+    public Resolution Resolution { get; init; }
 
     /// <summary>Collocation: the size of the design, wall included. The nearest design of whole rings is used.</summary>
     public int? Points { get; init; }

@@ -31,9 +31,15 @@ internal sealed class LinearGaussian : IDynamics
 
     public double LogEvidence { get; private set; }
 
+    /// <summary>H over the noise.</summary>
+    public Matrix<double> Sensitivity => _h / _noise;
+
+    /// <summary>Each frame's readings over the noise.</summary>
+    public List<Vector<double>> Readings { get; } = [];
+
     public Gaussian Initial => Gaussian.FromVariances(Vectors.Filled(_h.ColumnCount, 1));
 
-    public Transition Over(double seconds, ReadOnlySpan<double> mean) =>
+    public Transition Over(double seconds, ReadOnlySpan<double> mean, double agitation = 1) =>
         new(Vectors.Filled(mean.Length, _correlation), Vectors.Filled(mean.Length, 1 - (_correlation * _correlation)));
 
     /// <summary>Moves the truth, measures it, and updates the exact answer.</summary>
@@ -44,6 +50,7 @@ internal sealed class LinearGaussian : IDynamics
         Vector<double> y = (_h * Truth) + (_noise * Normals(_h.RowCount));
         if (exact)
         {
+            Readings.Add(y / _noise);
             (Mean, Covariance) = (_correlation * Mean, ((1 - added) * Covariance) + (added * Matrix<double>.Build.DenseIdentity(Truth.Count)));
             Matrix<double> s = (_h * Covariance * _h.Transpose()) + (_noise * _noise * Matrix<double>.Build.DenseIdentity(y.Count)), gain = Covariance * _h.Transpose() * s.Inverse();
             Vector<double> innovation = y - (_h * Mean);

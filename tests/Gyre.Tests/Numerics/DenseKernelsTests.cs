@@ -31,12 +31,12 @@ public class DenseKernelsTests
         var random = new RandomSource(width);
         foreach (int n in Sizes)
         {
-            Matrix full = random.NormalMatrix(n, n), lower = Matrix.From(n, n, (i, j) => j <= i ? full[i, j] : 0), result = new(n, n);
+            Matrix full = random.NormalMatrix(n, n), upper = Matrix.From(n, n, (i, j) => j >= i ? full[i, j] : 0), result = new(n, n);
             var kernels = DenseKernels.For((VectorWidth)width);
-            kernels.Multiply(full, lower, result, Product.LowerRight);
-            AssertClose(Convert(Convert(full) * Convert(lower)), result);
-            kernels.Multiply(lower, full, result, Product.LowerLeft | Product.UpperResult);
-            AssertClose(Convert(Convert(lower) * Convert(full)), result, upperOnly: true);
+            kernels.Multiply(full, upper, result, Product.UpperRight);
+            AssertClose(Convert(Convert(full) * Convert(upper)), result);
+            kernels.Multiply(upper, full, result, Product.UpperResult);
+            AssertClose(Convert(Convert(upper) * Convert(full)), result, upperOnly: true);
         }
     }
 

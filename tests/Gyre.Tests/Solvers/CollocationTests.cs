@@ -44,14 +44,14 @@ public class CollocationTests
         var model = Model.Create(Paper.Settings with { Rig = rig, Solver = Paper.Settings.Solver with { ModelError = modelError, Points = 165 }, Prior = Paper.Settings.Prior with { MedianSiemensPerMetre = 12, LevelSd = 1 } });
         var state = new double[model.Space.Dimension];
         new RandomSource(2).FillNormal(state);
-        Derivatives.AssertGradient(model.Forward.CreateObserver().Observe(Paper.FrameOf(model, Paper.TwoBumps)), [.. state.Select(value => 0.5 * value)]);
+        Derivatives.AssertGradient(model.Forward.CreateObserver(model.Settings.Noise).Observe(Paper.FrameOf(model, Paper.TwoBumps), 0)!, [.. state.Select(value => 0.5 * value)]);
     }
 
     [Fact]
     public void A_likelihood_allocates_nothing()
     {
         var model = Model.Create(Paper.Settings);
-        ILikelihood likelihood = model.Forward.CreateObserver().Observe(Paper.FrameOf(model, Paper.TwoBumps));
+        ILikelihood likelihood = model.Forward.CreateObserver(model.Settings.Noise).Observe(Paper.FrameOf(model, Paper.TwoBumps), 0)!;
         var (states, fits) = (new RandomSource(1).NormalMatrix(10, model.Space.Dimension), new Fit[10]);
         likelihood.Evaluate(states, fits);
         long before = GC.GetAllocatedBytesForCurrentThread();
@@ -85,7 +85,7 @@ public class CollocationTests
     [Fact]
     public void A_singular_design_is_refused_by_name()
     {
-        var model = Model.Create(Paper.Settings with { Solver = Paper.Settings.Solver with { Points = 523, LengthMetres = 1 } });
-        Assert.Equal("solver.points", Assert.Throws<SettingException>(() => model.Predict(Paper.TwoBumps)).Key);
+        Settings dense = Paper.Settings with { Solver = Paper.Settings.Solver with { Points = 523, LengthMetres = 1 } };
+        Assert.Equal("solver.points", Assert.Throws<SettingException>(() => Model.Create(dense)).Key);
     }
 }

@@ -28,6 +28,7 @@ internal sealed class FramesTable
             new("fitted", row => row.Estimate.Step is null ? 0 : 1),
             new("stages", row => row.Estimate.Step?.Stages ?? 0),
             new("likelihoods", row => row.Estimate.Step?.Likelihoods ?? 0),
+            new("agitation", row => row.Estimate.Step?.Agitation),
             .. model.Settings.Filter.Kind == FilterKind.Particle ? particleColumns : [],
         ];
         writer.Write(string.Join(',', Columns.Select(column => column.Name)) + "\n");

@@ -12,6 +12,9 @@ public sealed record ResultOptions
     /// <summary>How far ahead to forecast from each frame; null for no forecast.</summary>
     public double? ForecastSeconds { get; init; }
 
+    /// <summary>Whether the estimates also use later frames.</summary>
+    public bool Smoothed { get; init; }
+
     /// <summary>Whether to write <c>report.html</c>.</summary>
     public bool Report { get; init; } = true;
 }

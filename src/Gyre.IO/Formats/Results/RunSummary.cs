@@ -29,7 +29,7 @@ public sealed record RunOutcome(double Seconds)
 /// <summary>The content of <c>summary.json</c>.</summary>
 internal static class RunSummary
 {
-    public static JsonObject Build(RunDescription run, Model model, ResultOptions options, RunTotals totals, RunOutcome outcome, IEnumerable<string> warnings)
+    public static JsonObject Build(RunDescription run, Model model, ResultOptions options, RunTotals totals, Posterior? last, RunOutcome outcome, IEnumerable<string> warnings)
     {
         var summary = new JsonObject
         {
@@ -50,9 +50,10 @@ internal static class RunSummary
             ["grid"] = options.PixelsAcross,
             ["save_every"] = options.SaveEvery,
             ["forecast_s"] = options.ForecastSeconds,
+            ["smoothed"] = options.Smoothed,
             ["warnings"] = Node(warnings.ToArray()),
-            ["settings"] = new JsonObject(run.Rig.Describe(model.Settings).Select(section =>
-                KeyValuePair.Create(section.Key, (JsonNode?)new JsonObject(section.Select(key => KeyValuePair.Create(key.Name, Node(key.Value))))))),
+            ["contact_ohm_m2"] = Node(last?.ContactsOhmSquareMetres()),
+            ["settings"] = Settings(run.Rig, model.Settings),
         };
         if (outcome.Chains is { } chains)
         {
@@ -67,6 +68,9 @@ internal static class RunSummary
         }
         return summary;
     }
+
+    public static JsonObject Settings(RigFile rig, Settings used) => new(rig.Describe(used).Select(section =>
+        KeyValuePair.Create(section.Key, (JsonNode?)new JsonObject(section.Select(key => KeyValuePair.Create(key.Name, Node(key.Value)))))));
 
     public static void Write(JsonObject summary, Stream stream)
     {

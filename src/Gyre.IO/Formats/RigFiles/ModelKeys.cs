@@ -1,7 +1,9 @@
+using Gyre.IO.Formats.Toml;
+
 namespace Gyre.IO.Formats.RigFiles;
 
 /// <summary>A key of the rig file that is one value of <see cref="Settings"/>.</summary>
-internal sealed record ModelKey(string Name, Func<Settings, object?> Get, Func<Settings, RigValues, Settings> Read);
+internal sealed record ModelKey(string Name, Func<Settings, object?> Get, Func<Settings, TomlValues, Settings> Read);
 
 /// <summary>The one table that ties those keys to their values, for reading and for recording what was used.</summary>
 internal static class ModelKeys
@@ -9,19 +11,30 @@ internal static class ModelKeys
     public static IReadOnlyList<ModelKey> All { get; } =
     [
         Number("protocol.current_a", s => s.CurrentAmperes, (s, v) => s with { CurrentAmperes = v }),
+        Number("protocol.nominal_current_a", s => s.NominalCurrentAmperes, (s, v) => s with { NominalCurrentAmperes = v }),
         Number("data.frame_rate_hz", s => s.FrameRateHz, (s, v) => s with { FrameRateHz = v }),
         Number("noise.sd", s => s.Noise.SdVolts, (s, v) => s with { Noise = s.Noise with { SdVolts = v } }),
         Number("noise.relative", s => s.Noise.Relative, (s, v) => s with { Noise = s.Noise with { Relative = v } }),
+        Flag("noise.adaptive", s => s.Noise.Adaptive, (s, v) => s with { Noise = s.Noise with { Adaptive = v } }),
+        Choice("prior.kind", s => s.Prior.Kind, (s, v) => s with { Prior = s.Prior with { Kind = v } }),
+        Number("prior.smoothness", s => s.Prior.Smoothness, (s, v) => s with { Prior = s.Prior with { Smoothness = v } }),
+        Number("prior.decay", s => s.Prior.Decay, (s, v) => s with { Prior = s.Prior with { Decay = v } }),
         Number("prior.median_s_per_m", s => s.Prior.MedianSiemensPerMetre, (s, v) => s with { Prior = s.Prior with { MedianSiemensPerMetre = v } }),
         Number("prior.level_sd", s => s.Prior.LevelSd, (s, v) => s with { Prior = s.Prior with { LevelSd = v } }),
         Number("prior.log_sd", s => s.Prior.LogSd, (s, v) => s with { Prior = s.Prior with { LogSd = v } }),
         Number("prior.length_m", s => s.Prior.LengthMetres, (s, v) => s with { Prior = s.Prior with { LengthMetres = v } }),
         Number("prior.variance_kept", s => s.Prior.VarianceKept, (s, v) => s with { Prior = s.Prior with { VarianceKept = v } }),
+        Number("prior.contact_ohm_m2", s => s.Prior.ContactOhmSquareMetres, (s, v) => s with { Prior = s.Prior with { ContactOhmSquareMetres = v } }),
+        Number("prior.contact_sd", s => s.Prior.ContactSd, (s, v) => s with { Prior = s.Prior with { ContactSd = v } }),
         Choice("dynamics.kind", s => s.Dynamics.Kind, (s, v) => s with { Dynamics = s.Dynamics with { Kind = v } }),
+        Number("dynamics.memory_s", s => s.Dynamics.MemorySeconds, (s, v) => s with { Dynamics = s.Dynamics with { MemorySeconds = v } }),
         Number("dynamics.variance_per_s", s => s.Dynamics.VariancePerSecond, (s, v) => s with { Dynamics = s.Dynamics with { VariancePerSecond = v } }),
         Number("dynamics.offset_s", s => s.Dynamics.OffsetSeconds, (s, v) => s with { Dynamics = s.Dynamics with { OffsetSeconds = v } }),
+        Number("dynamics.turns_per_s", s => s.Dynamics.TurnsPerSecond, (s, v) => s with { Dynamics = s.Dynamics with { TurnsPerSecond = v } }),
+        Flag("dynamics.jumps", s => s.Dynamics.Jumps, (s, v) => s with { Dynamics = s.Dynamics with { Jumps = v } }),
         Choice("solver.kind", s => s.Solver.Kind, (s, v) => s with { Solver = s.Solver with { Kind = v } }),
         Flag("solver.model_error", s => s.Solver.ModelError, (s, v) => s with { Solver = s.Solver with { ModelError = v } }),
+        Choice("solver.resolution", s => s.Solver.Resolution, (s, v) => s with { Solver = s.Solver with { Resolution = v } }),
         Integer("solver.points", s => s.Solver.Points, (s, v) => s with { Solver = s.Solver with { Points = v } }),
         Number("solver.length_m", s => s.Solver.LengthMetres, (s, v) => s with { Solver = s.Solver with { LengthMetres = v } }),
         Number("solver.amplitude", s => s.Solver.AmplitudeSquareVolts, (s, v) => s with { Solver = s.Solver with { AmplitudeSquareVolts = v } }),
@@ -41,9 +54,9 @@ internal static class ModelKeys
     private static ModelKey Integer(string name, Func<Settings, int?> get, Func<Settings, int, Settings> set) =>
         new(name, s => get(s), (s, values) => values.Integer(name) is { } value ? set(s, value) : s);
 
-    private static ModelKey Flag(string name, Func<Settings, bool> get, Func<Settings, bool, Settings> set) =>
+    private static ModelKey Flag(string name, Func<Settings, bool?> get, Func<Settings, bool, Settings> set) =>
         new(name, s => get(s), (s, values) => values.Flag(name) is { } value ? set(s, value) : s);
 
     private static ModelKey Choice<T>(string name, Func<Settings, T> get, Func<Settings, T, Settings> set)
-        where T : struct, Enum => new(name, s => RigValues.WordFor(get(s)), (s, values) => values.Choice<T>(name) is { } value ? set(s, value) : s);
+        where T : struct, Enum => new(name, s => TomlValues.WordFor(get(s)), (s, values) => values.Choice<T>(name) is { } value ? set(s, value) : s);
 }

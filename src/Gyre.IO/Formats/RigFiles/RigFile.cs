@@ -1,3 +1,4 @@
+using Gyre.IO.Formats.Toml;
 using Gyre.Rigs;
 
 namespace Gyre.IO.Formats.RigFiles;
@@ -8,20 +9,18 @@ public sealed class RigFile
     /// <summary>The newest format that this version reads. A file may state its own as <c>format = 1</c>; none stated means 1.</summary>
     public const int Format = 1;
 
-    private static readonly string[] Keys = ["format", .. RigSections.Keys, "data.scale", .. ModelKeys.All.Select(key => key.Name)];
+    private static readonly string[] Keys = [.. RigSections.Keys, "data.scale", .. ModelKeys.All.Select(key => key.Name)];
 
-    private readonly RigValues _values;
+    private readonly TomlValues _values;
     private readonly RigSections _sections;
 
     private RigFile(string path, List<TomlEntry> entries)
     {
         Path = path;
-        if (entries.Find(entry => entry.Key == "format") is { Value: not (double)Format } format)
-            throw new InputException(format.Place, $"this version of Gyre reads format {Format} only. Update Gyre.");
         if (entries.Count == 0)
             throw new InputException(path, "the rig file is empty. It needs [vessel], [electrodes] and [protocol].");
 
-        _values = new RigValues(path, entries, Keys);
+        _values = new TomlValues(path, entries, Keys, Format);
         _sections = new RigSections(_values);
         try
         {
@@ -54,7 +53,14 @@ public sealed class RigFile
         new(path, [.. TomlEntries.Read(path), .. overrides.Select(TomlEntries.ReadOverride)]);
 
     /// <summary>Adds the file and line, or the override, that a faulty setting came from.</summary>
-    public InputException Locate(SettingException fault) => new(_values.PlaceOf(fault.Key), fault.Message);
+    public InputException Locate(SettingException fault) => _values.Locate(fault);
+
+    /// <summary>Whether the file, or an override, gives a key.</summary>
+    public bool Declares(string key) => _values.Has(key);
+
+    /// <summary>Writes this rig as a rig file, with the model's values taken from <paramref name="settings"/>.</summary>
+    public string ToToml(Settings settings) => $"format = {Format}\n" + string.Concat(Describe(settings).Select(section =>
+        $"\n[{section.Key}]\n" + string.Concat(section.Select(key => $"{key.Name} = {Results.RunSummary.Node(key.Value)!.ToJsonString().Replace(",", ", ")}\n"))));
 
     /// <summary>Every key that has a value, section by section, with the model's values taken from <paramref name="used"/>.</summary>
     internal IEnumerable<IGrouping<string, (string Name, object Value)>> Describe(Settings used) =>

@@ -1,13 +1,16 @@
+using Gyre.IO.Formats.Toml;
 using Gyre.Rigs;
 
 namespace Gyre.IO.Formats.RigFiles;
 
 /// <summary>Builds the rig from the sections that describe the hardware, and notes each value that it used.</summary>
-internal sealed class RigSections(RigValues values)
+internal sealed class RigSections(TomlValues values)
 {
     private enum Shape
     {
         Circle,
+        Ellipse,
+        Polygon,
     }
 
     private enum ProtocolName
@@ -18,8 +21,8 @@ internal sealed class RigSections(RigValues values)
 
     public static IReadOnlyList<string> Keys { get; } =
     [
-        "vessel.shape", "vessel.radius_m", "vessel.depth_m",
-        "electrodes.count", "electrodes.width_m", "electrodes.first_angle_deg", "electrodes.direction", "electrodes.angles_deg",
+        "vessel.shape", "vessel.radius_m", "vessel.radius_y_m", "vessel.sides", "vessel.corners_m", "vessel.depth_m",
+        "electrodes.count", "electrodes.width_m", "electrodes.first_angle_deg", "electrodes.direction", "electrodes.angles_deg", "electrodes.contact_ohm_m2",
         "protocol.name", "protocol.order", "protocol.driven", "protocol.reciprocals",
     ];
 
@@ -34,15 +37,45 @@ internal sealed class RigSections(RigValues values)
 
     private Vessel ReadVessel()
     {
-        Choice("vessel.shape", Shape.Circle);
-        return Vessel.Circle(Required("vessel.radius_m", "0.075"), Required("vessel.depth_m", "0.03"));
+        double Depth() => Required("vessel.depth_m", "0.03");
+        switch (Choice("vessel.shape", Shape.Circle))
+        {
+            case Shape.Circle:
+                Refuse("does not apply to a circle, the default shape", "vessel.radius_y_m", "vessel.sides", "vessel.corners_m");
+                return Vessel.Circle(Required("vessel.radius_m", "0.075"), Depth());
+            case Shape.Ellipse:
+                Refuse("does not apply to an ellipse", "vessel.sides", "vessel.corners_m");
+                return Vessel.Ellipse(Required("vessel.radius_m", "0.075"), Required("vessel.radius_y_m", "0.05"), Depth());
+            default:
+                Refuse("does not apply to a polygon", "vessel.radius_y_m");
+                return Vessel.Polygon(ReadCorners(), Depth());
+        }
+    }
+
+    private IEnumerable<Point> ReadCorners()
+    {
+        if (Note("vessel.sides", values.Integer("vessel.sides")) is not { } sides)
+        {
+            double[][] corners = values.Pairs("vessel.corners_m") ?? throw values.Missing("vessel.corners_m", "[[0.1, -0.05], [0.1, 0.05], [-0.1, 0.05], [-0.1, -0.05]]");
+            Refuse("has no meaning beside vessel.corners_m", "vessel.radius_m");
+            return Note("vessel.corners_m", corners).Select(corner => new Point(corner[0], corner[1]));
+        }
+
+        // A regular polygon, with the middle of a side on +x.
+        Refuse("has no meaning beside vessel.sides", "vessel.corners_m");
+        double radius = Required("vessel.radius_m", "0.075");
+        return sides is >= 3 and <= 200 && radius > 0
+            ? Enumerable.Range(0, sides).Select(i => Point.Polar(radius, Math.Tau * (i + 0.5) / sides))
+            : throw new SettingException("vessel.sides", "this polygon can't be built. Give from 3 to 200 sides, and a positive radius_m to the corners.");
     }
 
     private Electrodes ReadElectrodes()
     {
+        int count = Note("electrodes.count", values.Integer("electrodes.count") ?? throw values.Missing("electrodes.count", "16"));
         var electrodes = new Electrodes
         {
-            Count = Note("electrodes.count", values.Integer("electrodes.count") ?? throw values.Missing("electrodes.count", "16")),
+            Count = count,
+            ContactsOhmSquareMetres = Note("electrodes.contact_ohm_m2", values.Numbers("electrodes.contact_ohm_m2", Math.Clamp(count, 0, Electrodes.Most))),
             WidthMetres = Note("electrodes.width_m", values.Number("electrodes.width_m")),
             AnglesDegrees = Note("electrodes.angles_deg", values.Numbers("electrodes.angles_deg")),
         };
@@ -75,7 +108,7 @@ internal sealed class RigSections(RigValues values)
         where T : struct, Enum
     {
         T choice = values.Choice<T>(key) ?? fallback;
-        Note(key, RigValues.WordFor(choice));
+        Note(key, TomlValues.WordFor(choice));
         return choice;
     }
 

@@ -7,6 +7,7 @@
  * @property {number} frames
  * @property {number} seconds
  * @property {number} seed
+ * @property {boolean} smoothed
  * @property {number | null} forecast_s
  * @property {number | null} log_evidence
  * @property {string} conductivity_unit
@@ -43,8 +44,8 @@ function showSummary(summary) {
   element("title").textContent = document.title = `Gyre: ${summary.recording.split(/[\\/]/).filter(Boolean).pop()}`;
   element("facts").textContent = [
     `${summary.frames} frame${summary.frames === 1 ? "" : "s"} in ${formatNumber(summary.seconds)} s`,
-    `${solver.kind} solver, its own error ${solver.model_error ? "counted" : "ignored"}`,
-    summary.mcmc ? "Markov chain Monte Carlo" : `${filter.kind} filter`,
+    `${solver.kind === "elements" ? `${solver.resolution} element` : solver.kind} solver, its own error ${solver.model_error ? "counted" : "ignored"}`,
+    summary.mcmc ? "Markov chain Monte Carlo" : `${filter.kind} filter${summary.smoothed ? ", smoothed" : ""}`,
     ...(summary.frames > 1 ? [`dynamics: ${dynamics.kind}`] : []),
     `seed ${summary.seed}`,
     `Gyre ${summary.version}`,

@@ -5,15 +5,14 @@ using Gyre.Rigs;
 namespace Gyre.Solvers.Collocation;
 
 /// <summary>The probabilistic meshless method of Oates et al., section 2.3, for one rig.</summary>
-internal sealed class CollocationSolver : IForwardModel, IObserver
+internal sealed class CollocationSolver : IForwardModel
 {
     private readonly Rig _rig;
-    private readonly Noise _noise;
     private readonly CollocationDesign _design;
 
-    public CollocationSolver(Rig rig, double currentAmperes, Noise noise, Solver settings, StateSpace space, VectorWidth width)
+    public CollocationSolver(Rig rig, double currentAmperes, Solver settings, StateSpace space, VectorWidth width)
     {
-        (_rig, _noise, ModelError, LogMedian) = (rig, noise, settings.ModelError, space.LogMedian);
+        (_rig, ModelError, LogMedian) = (rig, settings.ModelError, space.LogMedian);
         _design = CollocationDesign.Rings(rig, settings.Points!.Value);
         var kernel = GramKernel.Create(_design, settings.LengthMetres!.Value / RadiusMetres, settings.AmplitudeSquareVolts!.Value, width);
 
@@ -45,11 +44,9 @@ internal sealed class CollocationSolver : IForwardModel, IObserver
 
     private double RadiusMetres => _rig.Vessel.HalfWidthMetres;
 
-    public IObserver CreateObserver() => this;
+    public IObserver CreateObserver(Noise noise) => new Observer(this, noise);
 
-    public ILikelihood Observe(Frame frame) => LikelihoodOf(frame);
-
-    public Prediction Predict(Field field, Frame? against)
+    public Prediction Predict(Field field, Frame? against, Noise noise)
     {
         if (field.Discs.Count > 0)
             throw new SettingException("solver.kind", "the collocation solver needs a smooth field, and this one has discs. Use kind = \"elements\", or bumps.");
@@ -65,10 +62,15 @@ internal sealed class CollocationSolver : IForwardModel, IObserver
         return new Prediction(
             [.. readings.Select(reading => system.Means[reading.Drive, reading.Pattern])],
             [.. readings.Select(reading => ModelError ? Math.Sqrt(Math.Max(0, system.PatternCovariance[reading.Pattern, reading.Pattern])) : 0)],
-            against is null ? null : LikelihoodOf(against).FitOfLastSolve(lease.Item).LogLikelihood);
+            against is null ? null : LikelihoodOf(against, noise).FitOfLastSolve(lease.Item).LogLikelihood);
     }
 
-    private CollocationLikelihood LikelihoodOf(Frame frame) => new(this, DriveReadings.Of(_rig.Protocol, _noise, frame));
+    private CollocationLikelihood LikelihoodOf(Frame frame, Noise noise) => new(this, DriveReadings.Of(_rig.Protocol, noise, frame));
 
     private Point[] InMetres(Point[] onUnitDisc) => [.. onUnitDisc.Select(point => RadiusMetres * point)];
+
+    private sealed class Observer(CollocationSolver solver, Noise noise) : IObserver
+    {
+        public ILikelihood Observe(Frame frame, double correlation) => solver.LikelihoodOf(frame, noise);
+    }
 }

@@ -1,23 +1,29 @@
 using Tomlyn.Parsing;
 using Tomlyn.Syntax;
 
-namespace Gyre.IO.Formats.RigFiles;
+namespace Gyre.IO.Formats.Toml;
 
 /// <summary>One key of a TOML file, with its section in front.</summary>
 /// <param name="Key">As in <c>vessel.radius_m</c>.</param>
 /// <param name="Value">A double, bool, string or array of these; null for any other kind of value.</param>
 /// <param name="Place">Where it was written, for messages.</param>
-internal sealed record TomlEntry(string Key, object? Value, string Place);
+internal sealed record TomlEntry(string Key, object? Value, string Place)
+{
+    /// <summary>For a key of a repeated table, such as <c>[[fault]]</c>, the line of that table's header; otherwise 0.</summary>
+    public int Table { get; init; }
+}
 
 /// <summary>Flattens TOML into keys that remember their lines.</summary>
 internal static class TomlEntries
 {
     private const int MostNesting = 16;
 
-    /// <summary>Reads a file. An empty section shows as its own name with a null value.</summary>
-    public static List<TomlEntry> Read(string path)
+    /// <summary>Reads a file.</summary>
+    public static List<TomlEntry> Read(string path) => Read(InputFile.ReadSettings(path), path);
+
+    /// <summary>Reads text. An empty section shows as its own name with a null value.</summary>
+    public static List<TomlEntry> Read(string text, string path)
     {
-        string text = InputFile.ReadSettings(path);
         if (Parse(text) is not { } document)
             throw new InputException(path, $"brackets are nested more than {MostNesting} deep. Close each one.");
         if (document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error) is { } error)
@@ -29,23 +35,23 @@ internal static class TomlEntries
         }
 
         List<TomlEntry> entries = [];
-        void Add(string prefix, IEnumerable<KeyValueSyntax> pairs)
+        void Add(string prefix, IEnumerable<KeyValueSyntax> pairs, int repeated)
         {
             foreach (KeyValueSyntax pair in pairs)
             {
                 if (pair.Value is InlineTableSyntax table)
-                    Add($"{prefix}{NameOf(pair.Key)}.", table.Items.Select(item => item.KeyValue).OfType<KeyValueSyntax>());
+                    Add($"{prefix}{NameOf(pair.Key)}.", table.Items.Select(item => item.KeyValue).OfType<KeyValueSyntax>(), repeated);
                 else
-                    entries.Add(new TomlEntry(prefix + NameOf(pair.Key), ValueOf(pair.Value), $"{path}, line {pair.Span.Start.Line + 1}"));
+                    entries.Add(new TomlEntry(prefix + NameOf(pair.Key), ValueOf(pair.Value), $"{path}, line {pair.Span.Start.Line + 1}") { Table = repeated });
             }
         }
 
-        Add("", document.KeyValues);
+        Add("", document.KeyValues, 0);
         foreach (TableSyntaxBase table in document.Tables)
         {
             if (table.Items.ChildrenCount == 0)
                 entries.Add(new TomlEntry(NameOf(table.Name), null, $"{path}, line {table.Span.Start.Line + 1}"));
-            Add($"{NameOf(table.Name)}.", table.Items);
+            Add($"{NameOf(table.Name)}.", table.Items, table is TableArraySyntax ? table.Span.Start.Line + 1 : 0);
         }
         return entries;
     }

@@ -1,17 +1,25 @@
 using System.Text.Json;
+using Gyre.Rigs;
 
-namespace Gyre.IO.Formats.RigFiles;
+namespace Gyre.IO.Formats.Toml;
 
-/// <summary>A rig file's entries, read by type. Each is null when it is left out.</summary>
-internal sealed class RigValues
+/// <summary>A TOML file's entries, read by type. Each is null when it is left out.</summary>
+internal sealed class TomlValues
 {
     private readonly Dictionary<string, TomlEntry> _entries = [];
+    private readonly TomlEntry[] _all;
     private readonly string _path;
 
-    public RigValues(string path, IEnumerable<TomlEntry> entries, IReadOnlyList<string> knownKeys)
+    /// <param name="path">The file.</param>
+    /// <param name="entries">Its entries; a later one wins.</param>
+    /// <param name="knownKeys">Any other key is an error.</param>
+    /// <param name="format">The format that this version reads. A file may state its own as <c>format</c>.</param>
+    public TomlValues(string path, IEnumerable<TomlEntry> entries, IReadOnlyList<string> knownKeys, int format)
     {
-        _path = path;
-        foreach (TomlEntry entry in entries)
+        (_path, _all) = (path, [.. entries]);
+        if (Array.Find(_all, entry => entry.Key == "format") is { } stated && !Equals(stated.Value, (double)format))
+            throw new InputException(stated.Place, $"this version of Gyre reads format {format} only. Update Gyre.");
+        foreach (TomlEntry entry in _all.Where(entry => entry.Key != "format"))
         {
             if (knownKeys.Contains(entry.Key))
                 _entries[entry.Key] = entry;
@@ -24,7 +32,14 @@ internal sealed class RigValues
     public static string WordFor<T>(T choice)
         where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString());
 
-    public string PlaceOf(string key) => _entries.TryGetValue(key, out TomlEntry? entry) ? entry.Place : _path;
+    /// <summary>Adds the file and line, or the override, that a faulty setting came from.</summary>
+    public InputException Locate(SettingException fault) => new(_entries.TryGetValue(fault.Key, out TomlEntry? entry) ? entry.Place : _path, fault.Message);
+
+    /// <summary>Each of the tables that have a name, in order.</summary>
+    public IEnumerable<TomlValues> Tables(string name) => _all.Where(entry => entry.Key.StartsWith(name + ".", StringComparison.Ordinal)).GroupBy(entry => entry.Table)
+        .Select(table => new TomlValues(table.First().Place, table, [.. table.Select(entry => entry.Key)], format: 0));
+
+    public bool HasSection(string name) => _all.Any(entry => entry.Key.Split('.')[0] == name);
 
     public bool Has(string key) => _entries.ContainsKey(key);
 
@@ -35,6 +50,13 @@ internal sealed class RigValues
     public bool? Flag(string key) => Read<bool?>(key, "true or false, without quotes", value => value as bool?);
 
     public double[]? Numbers(string key) => Read(key, "a list of numbers in square brackets", AsNumbers);
+
+    /// <summary>A list of numbers, or one number that stands for so many alike.</summary>
+    public double[]? Numbers(string key, int count) =>
+        Read(key, "a number, or a list of numbers in square brackets", value => AsNumbers(value is double ? Enumerable.Repeat(value, count).ToArray() : value));
+
+    public double[][]? Pairs(string key) => Read(key, "a list of pairs, like [[1, 2], [3, 4]]", value =>
+        value is object?[] items && items.All(item => AsNumbers(item) is { Length: 2 }) ? items.Select(item => AsNumbers(item)!).ToArray() : null);
 
     public T? Choice<T>(string key)
         where T : struct, Enum =>

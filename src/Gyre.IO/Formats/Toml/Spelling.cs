@@ -1,4 +1,4 @@
-namespace Gyre.IO.Formats.RigFiles;
+namespace Gyre.IO.Formats.Toml;
 
 /// <summary>Finds the key that a user probably meant.</summary>
 internal static class Spelling

@@ -1,0 +1,57 @@
+using Gyre.Analysis;
+using Gyre.Simulation;
+using MathNet.Numerics.Statistics;
+
+namespace Gyre.Bench;
+
+/// <summary>How often 90 % intervals for the log-conductivity hold the truth, which is drawn from the model, uncut, and solved on the fine mesh.</summary>
+internal static class Coverage
+{
+    private const int Particles = 400;
+
+    private static readonly string[] Meshes = ["coarse", "medium"], Both = ["true", "false"];
+
+    public static void RunGaussian()
+    {
+        Table("pipe16.toml, Gaussian filter", [], (1, 0.98, 400), (500, 0.98, 16), (500, 0.999, 32));
+        Table("8 electrodes, driven readings used, Gaussian filter", ["electrodes.count=8", "electrodes.width_m=0.007", "protocol.reciprocals=true", "protocol.driven=used", "noise.sd=0.001"], (1, 0.98, 400), (500, 0.98, 16), (500, 0.999, 32));
+    }
+
+    public static void RunParticles() => Table($"pipe16.toml, {Particles} particles", ["filter.kind=particle", $"filter.particles={Particles}"], (1, 0.98, 24), (50, 0.98, 3));
+
+    private static void Table(string title, string[] overrides, params (int Frames, double Correlation, int Runs)[] rows)
+    {
+        Console.WriteLine($"{title}: coverage ± its standard error (r.m.s. error of the log-conductivity)");
+        Console.WriteLine("frames  correlation  runs  mesh    error modelled          error ignored");
+        foreach ((int frames, double correlation, int runs) in rows)
+        {
+            foreach (string mesh in Meshes)
+            {
+                IEnumerable<string> cells = Both.Select(flag => Measure(
+                    Inputs.Rig("pipe16", [.. overrides, $"dynamics.memory_s={-0.001 / Math.Log(correlation)}", $"solver.resolution={mesh}", $"solver.model_error={flag}"]).Settings, frames, runs));
+                Console.WriteLine($"{frames,6}  {(frames > 1 ? correlation : null),11}  {runs,4}  {mesh,-6}  {string.Join("   ", cells)}");
+            }
+        }
+    }
+
+    private static string Measure(Settings settings, int frames, int runs)
+    {
+        (Model model, Simulator simulator) = (Model.Create(settings), new Simulator(settings));
+        var grid = new PixelGrid(settings.Rig.Vessel, 20);
+        (Imager imager, var truthOf) = (new Imager(model, grid), simulator.Probe([.. grid.Inside.Select(grid.CentreOf)]));
+        (double Covered, double Square)[] results = [.. Enumerable.Range(1, runs).AsParallel().AsOrdered().Select(seed =>
+        {
+            var options = new RunOptions { Seed = seed, Threads = 1 };
+            var tracker = new Tracker(model, options);
+            List<(double Error, double Sd)> pixels = [];
+            foreach (SimulatedFrame simulated in simulator.Run(new Scenario { Frames = frames, Background = 1 }, seed))
+            {
+                FieldImage image = imager.Render(tracker.Update(simulated.Frame).Posterior);
+                pixels.AddRange(truthOf(simulated).Zip(grid.Inside, (truth, pixel) => (truth - image.LogMean[pixel], (double)image.LogSd[pixel])));
+            }
+            return (pixels.Average(pixel => Math.Abs(pixel.Error) < 1.6449 * pixel.Sd ? 1 : 0), pixels.Average(pixel => pixel.Error * pixel.Error));
+        })];
+        (double mean, double sd) = results.Select(result => result.Covered).MeanStandardDeviation();
+        return $"{mean:F3} ± {sd / Math.Sqrt(runs):F3} ({Math.Sqrt(results.Average(result => result.Square)):F3})";
+    }
+}

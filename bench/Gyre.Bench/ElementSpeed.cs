@@ -1,0 +1,59 @@
+using Gyre.Numerics;
+using Gyre.Rigs;
+using Gyre.Simulation;
+using Gyre.Solvers;
+using Gyre.Solvers.Elements;
+
+namespace Gyre.Bench;
+
+internal static class ElementSpeed
+{
+    private const int FramesARound = 100, Rounds = 21;
+
+    private static readonly RunOptions OneThread = new() { Threads = 1 };
+
+    public static void Run()
+    {
+        // First, so that it pays for compiling the code as a user's run does.
+        Settings pipe = Inputs.Rig("pipe16").Settings;
+        double setUp = Yardstick.Time(() => Model.Create(pipe, options: OneThread)) / Yardstick.Seconds();
+        Console.WriteLine($"Set-up of pipe16.toml, nothing cached, one thread: {setUp:F0} yardsticks");
+
+        Console.WriteLine("electrodes  mesh    unknowns  yardsticks a frame  particle likelihood / CHOLMOD");
+        foreach ((int count, string resolution) in new[] { (8, "coarse"), (8, "medium"), (16, "coarse"), (16, "medium"), (32, "medium") })
+        {
+            Settings settings = Inputs.Rig("pipe16", $"electrodes.count={count}", $"electrodes.width_m={0.144 / count}", $"solver.resolution={resolution}").Settings;
+            Model model = Model.Create(settings);
+            Frame[] frames = Simulate(settings, (Rounds + 2) * FramesARound);
+            var solver = (ElementSolver)model.Forward;
+            Console.WriteLine($"{count,10}  {resolution,-6}  {solver.Own.Mesh.System.UnknownCount,8}  {FrameCost(model, frames),18:F1}  {AgainstCholmod(model, solver, frames[0]),29:F3}");
+        }
+    }
+
+    private static Frame[] Simulate(Settings settings, int count) =>
+        [.. new Simulator(settings).Run(new Scenario { Frames = count, Background = 1 }, seed: 1).Select(simulated => simulated.Frame)];
+
+    /// <summary>The Gaussian filter's update with its checks against the fine mesh, and the indices.</summary>
+    private static double FrameCost(Model model, Frame[] frames)
+    {
+        var (tracker, next) = (new Tracker(model, OneThread), 0);
+        return Yardstick.Cost(() =>
+        {
+            for (int i = 0; i < FramesARound; i++)
+                tracker.Update(frames[next++]).Posterior.Indices();
+        }, Rounds) / FramesARound;
+    }
+
+    private static double AgainstCholmod(Model model, ElementSolver solver, Frame frame)
+    {
+        const int Count = 256;
+        using var peer = new Cholmod(solver.Own.Mesh.System);
+        ILikelihood likelihood = solver.CreateObserver(model.Settings.Noise).Observe(frame, 0)!;
+        var (states, fits) = (new RandomSource(1).NormalMatrix(Count, model.Space.Dimension), new Fit[Count]);
+        return Yardstick.Ratio(() => Yardstick.Time(() => likelihood.Evaluate(states, fits)), () => Yardstick.Time(() =>
+        {
+            for (int i = 0; i < Count; i++)
+                peer.Factorise();
+        }));
+    }
+}

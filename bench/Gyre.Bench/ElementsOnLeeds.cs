@@ -1,0 +1,42 @@
+using Gyre.Analysis;
+using Gyre.IO.Formats.RigFiles;
+using Gyre.Rigs;
+
+namespace Gyre.Bench;
+
+internal static class ElementsOnLeeds
+{
+    private const int Ahead = 5, FirstAfterInjection = 15;
+
+    public static void Run()
+    {
+        Pass gaussian = Track();
+        foreach (int seed in new[] { 1, 2 })
+        {
+            double[] distances = [.. gaussian.Images.Zip(Track(seed, "filter.kind=particle").Images, Images.Distance)];
+            Console.WriteLine($"Particle filter, seed {seed}: its mean is {Images.Rms(distances):F2} s.d. from the Gaussian filter's (r.m.s.; worst frame {distances.Max():F2}).");
+        }
+        Console.WriteLine($"Misfit from {gaussian.Estimates.Min(estimate => estimate.Step!.Misfit):F2} to {gaussian.Estimates.Max(estimate => estimate.Step!.Misfit):F2}.");
+
+        Pass swirl = Track(1, "dynamics.kind=swirl");
+        Console.WriteLine($"Swirl, degrees a frame: {string.Join(' ', swirl.Estimates.Select(estimate => $"{360 * estimate.Posterior.Indices()[^1].Median:F0}"))}");
+        foreach ((string name, Pass pass) in new[] { ("reverting", gaussian), ("swirl", swirl) })
+        {
+            double Error(FieldImage[] guesses) => Images.Rms(Enumerable.Range(FirstAfterInjection - 1, pass.Images.Length - Ahead - FirstAfterInjection + 1)
+                .SelectMany(i => guesses[i].Grid.Inside.Select(pixel => (double)guesses[i].LogMean[pixel] - pass.Images[i + Ahead].LogMean[pixel])));
+            Console.WriteLine($"{name}: {Ahead} frames ahead, from frame {FirstAfterInjection}, the forecast is off by {Error(pass.Forecasts):F3} and \"no change\" by {Error(pass.Images):F3}.");
+        }
+    }
+
+    private static Pass Track(int seed = 1, params string[] overrides)
+    {
+        RigFile rig = Inputs.Rig("leeds", overrides);
+        Frame[] frames = Inputs.Leeds(rig);
+        Model model = Model.Create(rig.Settings, frames);
+        (Tracker tracker, Imager imager) = (new Tracker(model, new RunOptions { Seed = seed }), Images.ImagerFor(model));
+        Estimate[] estimates = [.. frames.Select(frame => tracker.Update(frame))];
+        return new Pass(estimates, [.. estimates.Select(estimate => imager.Render(estimate.Posterior))], [.. estimates.Select(estimate => imager.Render(estimate.Posterior.Forecast(Ahead)))]);
+    }
+
+    private sealed record Pass(Estimate[] Estimates, FieldImage[] Images, FieldImage[] Forecasts);
+}

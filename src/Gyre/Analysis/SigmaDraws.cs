@@ -1,0 +1,24 @@
+using Gyre.Numerics;
+
+namespace Gyre.Analysis;
+
+/// <summary>
+/// Fixed stand-ins for standard normal draws. Taken with their negatives they have exactly zero mean and unit covariance,
+/// so a few hundred give steady intervals, and an index does not jitter from frame to frame.
+/// </summary>
+internal static class SigmaDraws
+{
+    private const int FewestPairs = 96;
+
+    /// <summary>One of each pair a row.</summary>
+    public static Matrix For(int dimension)
+    {
+        int pairs = Math.Max(FewestPairs, dimension + 8);
+        Matrix draws = new RandomSource(dimension).NormalMatrix(pairs, dimension), root = draws.TransposedTimes(draws), columns = draws.Transposed();
+        Dense.TryCholesky(root);
+        Dense.SolveTransposed(root, columns);
+        for (int i = 0; i < dimension; i++)
+            Vectors.Scale(columns[i], Math.Sqrt(pairs));
+        return columns.Transposed();
+    }
+}

@@ -1,0 +1,204 @@
+using Gyre.Numerics;
+using Gyre.Solvers;
+
+namespace Gyre.Inference;
+
+/// <summary>
+/// The Laplace approximation to a Gaussian prior times a likelihood, by Gauss–Newton steps with a line search. With the state
+/// written as mean + z·R, the posterior precision of z is I + (J·Rᵀ)ᵀ(J·Rᵀ) = UᵀU, so the posterior's root is U⁻ᵀR. It is refilled in place.
+/// </summary>
+internal sealed class GaussianFit(int dimension)
+{
+    private const int MostIterations = 80, MostShortenings = 10;
+
+    // The fit ends with a step, not checked, after which the mean square error in posterior s.d. should be below the first of these.
+    private const double LastStep = 0.05, LongestLastStep = 2;
+
+    // Far from the answer the linear model is poor, so the likelihood is tempered until the misfit squared is at most this.
+    private const double TrustedFromAfar = 30, TrustedNearby = 3000;
+
+    private readonly Matrix _rootColumns = new(dimension, dimension), _factor = new(dimension, dimension);
+    private readonly Linearisation _linear = new(dimension);
+    private Matrix _scaledJacobian, _oldJacobian, _whitenedGain, _gain;
+    private Product _rootShape;
+    private double[] _z = [];
+    private int _free;
+    private double _heldGain;
+
+    /// <summary>The prior's root, which must be lower triangular. The caller fills it.</summary>
+    public Matrix PriorRoot { get; } = new(dimension, dimension);
+
+    public double[] Mean { get; private set; } = [];
+
+    /// <summary>The state, a small step from the mean, at which the likelihood was last linearised.</summary>
+    public double[] LinearisedAt { get; private set; } = [];
+
+    public double LogEvidence { get; private set; }
+
+    /// <summary>The squared residuals plus the squared move from the prior: a chi-square with one degree of freedom a reading.</summary>
+    public double ChiSquare { get; private set; }
+
+    /// <summary>Whether the state moved far more than the prior allows.</summary>
+    public bool IsSurprising { get; private set; }
+
+    public int Iterations { get; private set; }
+
+    public int Solves { get; private set; }
+
+    /// <summary>Fits, starting from a state near the answer if one is known. Returns false if the solver fails or the steps do not settle.</summary>
+    public bool TryFit(double[] priorMean, ILikelihood likelihood, double[]? start, GaussianOptions options, CancellationToken cancellation)
+    {
+        int held = options.HeldCoordinates;
+        (Iterations, Solves, LinearisedAt) = (0, 1, start is null ? priorMean : [.. start[..^held], .. priorMean[^held..]]);
+        PriorRoot.TransposeTo(_rootColumns);
+        _z = [.. LinearisedAt];
+        Vectors.AddScaled(_z, -1, priorMean);
+        Dense.Solve(_rootColumns, _z);
+        (_free, _rootShape) = (dimension - held, Product.UpperRight);
+        return Iterate(likelihood, start is null ? TrustedFromAfar : TrustedNearby, options.Realign && start is not null, cancellation);
+    }
+
+    /// <summary>Carries the last fit on, after a small change to its likelihood.</summary>
+    public bool TryResume(ILikelihood likelihood, CancellationToken cancellation)
+    {
+        (Iterations, Solves) = (0, 1);
+        return Iterate(likelihood, TrustedNearby, realign: false, cancellation);
+    }
+
+    /// <summary>Makes the posterior of the last fit.</summary>
+    public Gaussian Posterior()
+    {
+        Matrix root = PriorRoot.Clone();
+        for (int i = _free; i < dimension; i++)
+        {
+            _factor[i].Clear();
+            _factor[i, i] = 1;
+        }
+        Dense.SolveTransposed(_factor, root);
+        return new Gaussian(Mean, root);
+    }
+
+    private bool Iterate(ILikelihood likelihood, double trusted, bool realign, CancellationToken cancellation)
+    {
+        if (!likelihood.TryLinearise(LinearisedAt, _linear))
+            return false;
+
+        double exponent = 0, lastLength = 0;
+        while (++Iterations <= MostIterations)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            double misfitSquared = _linear.Fit.ChiSquare / likelihood.ReadingCount;
+            exponent = Math.Min(1, Math.Max(4 * exponent, trusted / misfitSquared));
+            if (NewtonStep(exponent) is not var (step, length))
+                return false;
+
+            // Steps that shrink fast leave little after the next one.
+            double meanSquare = length / (Math.Min(dimension, likelihood.ReadingCount) * Math.Max(1, misfitSquared));
+            if (exponent == 1 && meanSquare * (meanSquare < LongestLastStep ? Math.Min(1, 10 * length / lastLength) : 1) is var left && (left < LastStep || length == 0))
+                return Finish(step);
+            lastLength = exponent == 1 ? length : 0;
+            if (TryAdvance(step, length, exponent, likelihood))
+            {
+                if (realign && Iterations == 1 && Solves == 2)
+                    Realign();
+                continue;
+            }
+
+            // No step gains, so this is the top as nearly as the derivatives can say.
+            if (!likelihood.TryLinearise(LinearisedAt, _linear))
+                return false;
+            if (exponent == 1)
+                return Finish(new double[dimension]);
+        }
+        return false;
+    }
+
+    private bool TryFactor(double exponent)
+    {
+        int rows = _linear.Jacobian.Rows;
+        if (_scaledJacobian.Rows != rows)
+            (_scaledJacobian, _oldJacobian, _whitenedGain, _gain) = (new(rows, dimension), new(rows, dimension), new(dimension, rows), new(dimension, rows));
+        Dense.Multiply(_linear.Jacobian, _rootColumns, _scaledJacobian, _rootShape);
+        Dense.Gram(_scaledJacobian, _factor);
+        for (int i = 0; exponent < 1 && i < dimension; i++)
+            Vectors.Scale(_factor[i], exponent);
+        _factor.AddToDiagonal(1);
+        return Dense.TryCholesky(_factor);
+    }
+
+    /// <summary>Returns the step in z, and its squared length in posterior s.d.</summary>
+    private (double[] Step, double Length)? NewtonStep(double exponent)
+    {
+        if (!TryFactor(exponent))
+            return null;
+        var step = new double[dimension];
+        Dense.Apply(PriorRoot, _linear.Gradient, step);
+        Vectors.Scale(step, exponent);
+        Vectors.AddScaled(step, -1, _z);
+        Dense.SolveTransposed(_factor, step);
+        _heldGain = 0.5 * Vectors.SumOfSquares(step.AsSpan(_free));
+        step.AsSpan(_free).Clear();
+        double length = Vectors.SumOfSquares(step);
+        Dense.Solve(_factor, step);
+        return (step, length);
+    }
+
+    // δ ← δ − K·(J − old J)·δ, with K the gain: each deviation then gives the readings that it gave under the old derivatives.
+    private void Realign()
+    {
+        (_scaledJacobian, _oldJacobian) = (_oldJacobian, _scaledJacobian);
+        if (!TryFactor(1))
+            return;
+        for (int i = 0; i < _oldJacobian.Rows; i++)
+            Vectors.AddScaled(_oldJacobian[i], -1, _scaledJacobian[i]);
+        _scaledJacobian.TransposeTo(_whitenedGain);
+        Dense.SolveTransposed(_factor, _whitenedGain);
+        _whitenedGain.RowRange(_free, dimension - _free).Clear();
+        Dense.Solve(_factor, _whitenedGain);
+        Dense.Multiply(_rootColumns, _whitenedGain, _gain);
+        Dense.Multiply(_gain, _oldJacobian, _rootColumns, Product.Accumulate);
+        _rootColumns.TransposeTo(PriorRoot);
+        _rootShape = Product.Plain;
+    }
+
+    private bool TryAdvance(double[] step, double length, double exponent, ILikelihood likelihood)
+    {
+        double Objective(double[] z) => (exponent * _linear.Fit.LogLikelihood) - (0.5 * Vectors.SumOfSquares(z));
+        double before = Objective(_z), share = 1;
+        for (int attempt = 0; attempt < MostShortenings; attempt++, share *= 0.4)
+        {
+            (double[] z, double[] state) = ([.. _z], [.. LinearisedAt]);
+            Vectors.AddScaled(z, share, step);
+            Dense.AddRows(PriorRoot, step, state, share);
+            Solves++;
+
+            // A fifth of the gain that the slope promises: more than usual, as a step that gains less has overshot a curved valley.
+            if (likelihood.TryLinearise(state, _linear) && Objective(z) >= before + (0.2 * share * length))
+            {
+                (_z, LinearisedAt) = (z, state);
+                return true;
+            }
+        }
+        return false;
+    }
+
+    // The last step is small, so the quadratic model gives its effect.
+    private bool Finish(double[] step)
+    {
+        double[] move = new double[dimension], change = new double[_scaledJacobian.Rows];
+        Dense.AddRows(PriorRoot, step, move);
+        Dense.Apply(_scaledJacobian, step, change);
+        double gain = Vectors.Dot(_linear.Gradient, move) - (0.5 * Vectors.SumOfSquares(change));
+        double[] z = [.. _z];
+        Vectors.AddScaled(z, 1, step);
+        Vectors.AddScaled(move, 1, LinearisedAt);
+
+        double moved = Vectors.SumOfSquares(z), informed = 0;
+        for (int i = 0; i < _free; i++)
+            informed += 1 - (1 / (_factor[i, i] * _factor[i, i]));
+        (Mean, IsSurprising) = (move, moved > informed + (4 * Math.Sqrt(2 * informed)) + 5);
+        LogEvidence = _linear.Fit.LogLikelihood + gain + _heldGain - (0.5 * moved) - Dense.LogDeterminant(_factor);
+        ChiSquare = Math.Max(0, _linear.Fit.ChiSquare + moved - (2 * (gain + _heldGain)));
+        return double.IsFinite(LogEvidence) && Vectors.AllFinite(Mean);
+    }
+}

@@ -1,0 +1,69 @@
+using Gyre.Fields;
+using Gyre.Numerics;
+using Gyre.Solvers;
+
+namespace Gyre.Inference;
+
+/// <summary>
+/// One frame's Gaussian fit, with the two decisions that go with it: whether the field has jumped, and when to check the solver.
+/// The Gaussian filter takes its answer; the particle filter takes its decisions.
+/// </summary>
+internal sealed class GaussianUpdate(int dimension, GaussianOptions options)
+{
+    // A jump speeds the field's change up by the rung, as often as the evidence pays the price of each.
+    private const double JumpRung = 6, JumpLogOdds = 4, MostAgitation = 1e6;
+
+    private static readonly GaussianOptions Afresh = new();
+
+    private readonly Matrix _covariance = new(dimension, dimension);
+    private GaussianFit _best = new(dimension), _spare = new(dimension);
+
+    /// <summary>Updates a belief.</summary>
+    /// <param name="previous">The last frame's posterior, or the first frame's prior.</param>
+    /// <param name="stepAt">The step to this frame at an agitation; null for the first frame.</param>
+    /// <param name="lastAgitation">The last frame's <see cref="FilterStep.Agitation"/>. Half of it carries over, as events last a while.</param>
+    /// <param name="likelihood">The frame's likelihood.</param>
+    /// <param name="start">A state near the answer, if one is known.</param>
+    /// <param name="cancellation">Abandons the update.</param>
+    public (Gaussian Posterior, double[] LinearisedAt, FilterStep Step) Run(
+        Gaussian previous, Func<double, Transition>? stepAt, double lastAgitation, ILikelihood likelihood, double[]? start, CancellationToken cancellation)
+    {
+        (int iterations, int solves) = (0, 0);
+        bool TryFit(GaussianFit fit, double agitation, double[]? from)
+        {
+            Transition? transition = stepAt?.Invoke(agitation);
+            if (transition is null)
+                Dense.Gram(previous.Root, _covariance);
+            else
+                transition.WriteCovariance(previous.Root, fit.PriorRoot, _covariance);
+            if (!Dense.TryLowerRoot(_covariance, fit.PriorRoot))
+                return false;
+
+            double[] mean = transition?.MoveState(previous.Mean) ?? previous.Mean.ToArray();
+            bool fitted = transition is { ForgetsEverything: false }
+                ? fit.TryFit(mean, likelihood, from, options, cancellation) : fit.TryFit(mean, likelihood, start: null, Afresh, cancellation);
+            (iterations, solves) = (iterations + fit.Iterations, solves + fit.Solves);
+            return fitted;
+        }
+
+        double agitation = Math.Max(1, lastAgitation / 2), price = 0;
+        if (!(TryFit(_best, agitation, start) || (start is not null && TryFit(_best, agitation, from: null))))
+            throw new InferenceException("no field near the prior gives such readings");
+
+        while (options.AllowJumps && stepAt is not null && _best.IsSurprising && agitation < MostAgitation
+            && TryFit(_spare, JumpRung * agitation, start ?? _best.LinearisedAt) && _spare.LogEvidence > _best.LogEvidence + JumpLogOdds)
+        {
+            (_best, _spare, agitation, price) = (_spare, _best, JumpRung * agitation, price + JumpLogOdds);
+        }
+
+        if (likelihood is ICheckableLikelihood checkable && (checkable.IsCheckDue || price > 0))
+        {
+            checkable.CheckAt(_best.LinearisedAt);
+            if (!_best.TryResume(likelihood, cancellation))
+                throw new InferenceException("the fit did not settle once it was checked against the fine mesh");
+            (iterations, solves) = (iterations + _best.Iterations, solves + _best.Solves);
+        }
+        var step = new FilterStep(_best.LogEvidence - price, Math.Sqrt(_best.ChiSquare / likelihood.ReadingCount), solves, iterations, 0) { Agitation = agitation };
+        return (_best.Posterior(), _best.LinearisedAt, step);
+    }
+}

@@ -1,0 +1,101 @@
+using Gyre.Fields;
+using Gyre.Numerics;
+using Gyre.Rigs;
+using Gyre.Solvers;
+using Gyre.Solvers.Elements;
+
+namespace Gyre.Simulation;
+
+/// <summary>A simulated frame with the truth behind it.</summary>
+/// <param name="Frame">The noisy readings.</param>
+/// <param name="Features">The plume and the core, which lie over the background.</param>
+/// <param name="Background">The background's state, for <see cref="Simulator.Probe"/>.</param>
+public sealed record SimulatedFrame(Frame Frame, Field Features, ReadOnlyMemory<double> Background);
+
+/// <summary>Makes recordings on the fine mesh, whatever solver the settings name. Its fields are not cut to the terms that a filter keeps.</summary>
+public sealed class Simulator
+{
+    private readonly StateSpace _space;
+    private readonly FieldDynamics _dynamics;
+    private readonly StateOnMesh _mesh;
+    private readonly TransferMap _map;
+
+    /// <summary>Prepares a rig for simulation.</summary>
+    /// <exception cref="SettingException">A setting cannot be used.</exception>
+    public Simulator(Settings settings, RunOptions? options = null)
+    {
+        settings.Validate();
+        var parts = new ModelParts(settings.Rig, options ?? new RunOptions());
+        Settings = Defaults.Complete(settings with { Solver = new Solver { Resolution = Resolution.Fine } }, parts, first: null, 1 / settings.FrameRateHz);
+        _space = parts.SpaceFor(Settings).Uncut;
+        _dynamics = new FieldDynamics(_space, Settings.Dynamics, 1 / settings.FrameRateHz);
+        (_mesh, _map) = (new StateOnMesh(parts.Meshes.For(MeshGrading.For(Resolution.Fine)), _space), parts.Meshes.Map);
+    }
+
+    /// <summary>The settings as used, with every default filled in.</summary>
+    public Settings Settings { get; }
+
+    /// <summary>Plays a scenario. Contact impedances that the rig does not give are drawn from their prior.</summary>
+    public IEnumerable<SimulatedFrame> Run(Scenario scenario, long seed)
+    {
+        scenario.Validate(Settings.Rig);
+        return Play(scenario, new RandomSource(seed).Split(-2));
+    }
+
+    /// <summary>Makes a function that gives a simulated frame's true log-conductivity at some points.</summary>
+    public Func<SimulatedFrame, double[]> Probe(IReadOnlyList<Point> points)
+    {
+        Matrix basis = _space.Basis([.. points]);
+        return frame =>
+        {
+            double[] logs = [.. points.Select(point => _space.LogMedian + frame.Features.LogAt(point))];
+            Dense.AddRows(basis, frame.Background.Span, logs);
+            return logs;
+        };
+    }
+
+    /// <summary>The true contact impedances in a simulated frame.</summary>
+    public IReadOnlyList<double> ContactsOhmSquareMetres(SimulatedFrame frame) => _space.ContactsAt(frame.Background.Span);
+
+    private IEnumerable<SimulatedFrame> Play(Scenario scenario, RandomSource random)
+    {
+        Belief truth = new Sample(_dynamics.Initial().Draw(1, random.Split(0)));
+        (Point wandered, double size) = (default, Settings.Rig.Vessel.SizeMetres);
+        (double[]? previous, double fullScale) = (null, 0);
+        for (long number = 1; number <= scenario.Frames; number++)
+        {
+            RandomSource draws = random.Split(number);
+            if (number > 1)
+                truth = _dynamics.Over(1 / Settings.FrameRateHz, truth.Mean).Push(truth, draws.Split(0));
+            double[] state = truth.Mean.ToArray();
+            Vectors.Scale(state.AsSpan(0, _space.FieldCount), scenario.Background);
+
+            double kept = number == 1 ? 0 : Math.Exp(-1 / (scenario.Core?.WanderFrames ?? 1));
+            wandered = (kept * wandered) + (Math.Sqrt(1 - (kept * kept)) * new Point(draws.Normal(), draws.Normal()));
+            var features = new Field(0) { Bumps = scenario.Plume?.At(number, size) ?? [], Discs = scenario.Core?.At(number, wandered, size) ?? [] };
+
+            double[] volts = Measure(state, features, ref draws);
+            fullScale = number == 1 ? 2 * volts.Max(Math.Abs) : fullScale;
+            foreach (ElectrodeFault fault in scenario.Faults.Where(fault => number >= fault.FromFrame))
+                Spoil(volts, previous ?? volts, fault, fullScale);
+            previous = volts;
+            yield return new SimulatedFrame(new Frame(number, number / Settings.FrameRateHz, volts), features, state);
+        }
+    }
+
+    private double[] Measure(double[] state, Field features, ref RandomSource random)
+    {
+        double[] volts = _map.Volts(_mesh.Solve(state, features)), sds = new double[volts.Length];
+        Vectors.Scale(volts, Settings.AssumedCurrentAmperes / Settings.Rig.Vessel.DepthMetres);
+        Settings.Noise.WriteSds(Settings.Rig.Protocol, volts, sds);
+        for (int i = 0; i < volts.Length; i++)
+            volts[i] += double.MaxNumber(sds[i], 0) * random.Normal();
+        return volts;
+    }
+
+    private void Spoil(double[] volts, double[] previous, ElectrodeFault fault, double fullScale)
+    {
+        foreach (int i in Enumerable.Range(0, volts.Length).Where(i => Settings.Rig.Protocol.Uses(i, fault.Electrode - 1)))
+            volts[i] = fault.Kind switch { FaultKind.Zero => 0, FaultKind.FullScale => Math.CopySign(fullScale, volts[i]), FaultKind.Stuck => previous[i], _ => double.NaN };
+    }
+}

@@ -1,0 +1,116 @@
+using Gyre.Numerics;
+using Gyre.Rigs;
+
+namespace Gyre.Solvers.Elements;
+
+/// <summary>
+/// One run's view of the element solver. The mesh's error repeats from frame to frame, so it does not average away: every so often the
+/// reference mesh is solved at the fitted state, and the correction is moved to agree with it. When depends on the frames alone.
+/// </summary>
+internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObserver, ICheckableLikelihood
+{
+    private const int FramesBetweenChecks = 10, LeastRedundancy = 8;
+    private const double LeastCorrelation = 0.7, MostSizeRatio = 1.2, NoiseRung = 1.1, LeastLikeness = 0.2;
+
+    // The share of the error's s.d. that is still counted after a check. Less is left, but that repeats from frame to frame too.
+    private const double ErrorLeft = 0.7;
+
+    private readonly double[] _sds = new double[solver.Meshes.Map.ReadingCount];
+    private Anchor? _anchor;
+    private ReadingReduction? _reduction;
+    private Whitening? _whitening;
+    private ElementLikelihood? _current;
+    private double[] _statistics = [];
+    private double _scatter, _noiseScale, _correlation;
+    private int _framesSinceCheck;
+
+    public int ReadingCount => Current.ReadingCount;
+
+    public bool IsCheckDue { get; private set; }
+
+    public double? SolverErrorRatio { get; private set; }
+
+    private ElementLikelihood Current => _current ?? throw new InvalidOperationException("No frame has been observed.");
+
+    public ILikelihood? Observe(Frame frame, double correlation)
+    {
+        Reduce(frame);
+        (_correlation, _framesSinceCheck, SolverErrorRatio) = (_correlation * correlation, _framesSinceCheck + 1, null);
+        _anchor ??= AnchorAt(new double[solver.Own.Basis.Columns], solver.Error.Offsets, 1);
+        var expected = new double[_statistics.Length];
+        Dense.Apply(_reduction!.Root, _anchor.Transfers, expected);
+        (double size, double expectedSize) = (Math.Sqrt(Vectors.SumOfSquares(_statistics)), Math.Sqrt(Vectors.SumOfSquares(expected)));
+        if (!(Vectors.Dot(_statistics, expected) > LeastLikeness * size * expectedSize))
+            return null;
+
+        IsCheckDue = solver.ModelError
+            && (_framesSinceCheck >= FramesBetweenChecks || _correlation < LeastCorrelation || Math.Max(size / expectedSize, expectedSize / size) > MostSizeRatio);
+        Refresh(_anchor);
+        return solver.ModelError ? this : Current;
+    }
+
+    /// <summary>The fit of given transfer resistances, in volts, to a frame.</summary>
+    public Fit FitOf(Frame frame, double[] transfers)
+    {
+        Reduce(frame);
+        Refresh(new Anchor([], transfers, 1));
+        return Current.FitOf(transfers, new double[transfers.Length]);
+    }
+
+    public void Evaluate(Matrix states, Span<Fit> fits) => Current.Evaluate(states, fits);
+
+    public bool TryLinearise(ReadOnlySpan<double> state, Linearisation result) => Current.TryLinearise(state, result);
+
+    public void CheckAt(ReadOnlySpan<double> state)
+    {
+        double[] reference = solver.Reference.Solve(state), own = OwnTransfers(state), expected = new double[own.Length], offsets = [.. solver.Error.Offsets];
+        solver.Error.WriteMean(state, expected);
+        double squares = 0;
+        for (int pair = 0; pair < own.Length; pair++)
+        {
+            double surprise = ErrorModel.LogRatio(reference[pair], own[pair]) - expected[pair];
+            offsets[pair] += surprise;
+            squares += surprise * surprise / solver.Error.Covariance[pair, pair];
+        }
+        (_anchor, _whitening, SolverErrorRatio) = (AnchorAt(state, offsets, ErrorLeft), null, Math.Sqrt(squares / own.Length));
+        (_correlation, _framesSinceCheck, IsCheckDue) = (1, 0, false);
+        Refresh(_anchor);
+    }
+
+    private void Reduce(Frame frame)
+    {
+        noise.WriteSds(solver.Meshes.Rig.Protocol, frame.Volts.Span, _sds);
+        if (_reduction?.Serves(_sds) != true)
+            _reduction = new ReadingReduction(solver.Meshes.Map, _sds);
+        (_statistics, _scatter) = _reduction.Reduce(frame.Volts.Span);
+
+        // Redundant readings measure this frame's noise. It is believed if it is significantly higher, in rungs so that factors can be kept.
+        int freedom = _reduction.Redundancy;
+        bool noisier = noise.Adaptive == true && freedom >= LeastRedundancy && _scatter > freedom + (2.5 * Math.Sqrt(2 * freedom));
+        _noiseScale = noisier ? Math.Pow(NoiseRung, Math.Round(Math.Log(_scatter / freedom, NoiseRung) / 2)) : 1;
+    }
+
+    private void Refresh(Anchor anchor)
+    {
+        if (_whitening is null || _whitening.Reduction != _reduction || _whitening.NoiseScale != _noiseScale)
+            _whitening = new Whitening(_reduction!, _noiseScale, solver.Error.Covariance, [.. anchor.Transfers.Select(volts => anchor.ErrorShare * volts)]);
+        _current = new ElementLikelihood(solver, anchor.LogOffsets, _whitening, _statistics, _scatter);
+    }
+
+    private Anchor AnchorAt(ReadOnlySpan<double> state, double[] offsets, double errorShare)
+    {
+        double[] transfers = OwnTransfers(state);
+        Vectors.Scale(transfers, Math.Exp(solver.LogGain));
+        return new Anchor([.. offsets.Select(offset => offset + solver.LogGain)], transfers, errorShare);
+    }
+
+    private double[] OwnTransfers(ReadOnlySpan<double> state)
+    {
+        using var lease = solver.Singles.Rent();
+        lease.Item.Solve(state);
+        return [.. lease.Item.Transfers];
+    }
+
+    /// <summary>What the last check fixed: the correction, the transfer resistances in volts, and the share of the error that is counted.</summary>
+    private sealed record Anchor(double[] LogOffsets, double[] Transfers, double ErrorShare);
+}

@@ -1,0 +1,92 @@
+using Gyre.Fields;
+using Gyre.Numerics;
+
+namespace Gyre.Solvers.Elements;
+
+/// <summary>
+/// A mesh's error as a Gaussian, given the state: log(reference / own transfer resistances) ~ N(offset + slopes·state, covariance).
+/// It is fitted to draws from the prior, whose reference solves also see the terms that the state leaves out.
+/// </summary>
+/// <param name="Offsets">One for each transfer resistance.</param>
+/// <param name="Slopes">One transfer resistance a row.</param>
+/// <param name="Covariance">That of the leave-one-out residuals.</param>
+internal sealed record ErrorModel(double[] Offsets, Matrix Slopes, Matrix Covariance)
+{
+    private const int FewestDraws = 400, DrawsPerCoordinate = 4, Batch = 8;
+    private const double Shrinkage = 0.05, ReferenceError = 1e-4;
+
+    public static ErrorModel None(int pairs, int dimension) => new(new double[pairs], new Matrix(pairs, dimension), new Matrix(0, 0));
+
+    public static ErrorModel Train(StateSpace space, StateOnMesh own, Func<MeshSolver> reference, IEnumerable<double> rigFingerprint, IModelCache? cache, int threads)
+    {
+        Matrix[] parts = cache.GetOrCompute("error", [.. rigFingerprint, .. space.Fingerprint], () => Regress(Draw(space, own, reference(), threads)));
+        Matrix columns = parts[0].RowRange(1, space.Dimension).Transposed();
+        return new ErrorModel(parts[0][0].ToArray(), columns, parts[1]);
+    }
+
+    /// <summary>Writes the mean of the log ratio.</summary>
+    public void WriteMean(ReadOnlySpan<double> state, Span<double> logRatios)
+    {
+        Dense.Apply(Slopes, state, logRatios);
+        Vectors.AddScaled(logRatios, 1, Offsets);
+    }
+
+    /// <summary>A coarse mesh may get the sign of a tiny transfer resistance wrong; the limit keeps that from wrecking the fit.</summary>
+    public static double LogRatio(double reference, double own) => Math.Log(Math.Clamp(double.MaxNumber(reference / own, 0), 0.2, 5));
+
+    /// <summary>Returns each draw's features (1, then the state) and its log ratios.</summary>
+    private static (Matrix Features, Matrix Errors) Draw(StateSpace space, StateOnMesh own, MeshSolver referenceMesh, int threads)
+    {
+        var reference = new StateOnMesh(referenceMesh, space.Uncut);
+        int pairs = own.Mesh.Pairs.Length, batches = Math.Max(FewestDraws, DrawsPerCoordinate * space.Dimension) / Batch;
+        Matrix features = new(batches * Batch, 1 + space.Dimension), errors = new(batches * Batch, pairs);
+        var scratch = new Pool<Matrix[]>(() => [new(reference.Offsets.Length, Batch), new(pairs, Batch), new(own.Offsets.Length, Batch), new(pairs, Batch)]);
+        Workers.Run(batches, threads, batch =>
+        {
+            Matrix uncut = new RandomSource(0).Split(batch).NormalMatrix(Batch, space.Uncut.Dimension), cut = new(Batch, space.Dimension);
+            for (int i = 0; i < Batch; i++)
+            {
+                space.Cut(uncut[i]).CopyTo(cut[i]);
+                features[(batch * Batch) + i, 0] = 1;
+                cut[i].CopyTo(features[(batch * Batch) + i][1..]);
+            }
+
+            using var lease = scratch.Rent();
+            reference.Solve(uncut.Transposed(), lease.Item[0], lease.Item[1]);
+            own.Solve(cut.Transposed(), lease.Item[2], lease.Item[3]);
+            for (int i = 0; i < Batch; i++)
+            {
+                for (int pair = 0; pair < pairs; pair++)
+                    errors[(batch * Batch) + i, pair] = LogRatio(lease.Item[1][pair, i], lease.Item[3][pair, i]);
+            }
+        });
+        return (features, errors);
+    }
+
+    /// <summary>Returns the least-squares coefficients, one feature a row, and the covariance.</summary>
+    private static Matrix[] Regress((Matrix Features, Matrix Errors) draws)
+    {
+        (Matrix features, Matrix errors) = draws;
+        Matrix root = features.TransposedTimes(features), orthonormal = features.Transposed();
+        Dense.TryCholesky(root);
+        Dense.SolveTransposed(root, orthonormal);
+        Matrix coefficients = orthonormal.Times(errors), leverages = orthonormal.Transposed();
+        Dense.Solve(root, coefficients);
+
+        // Leaving a draw out of the fit would enlarge its residual by 1/(1 − its leverage).
+        Matrix residuals = features.Times(coefficients);
+        for (int i = 0; i < residuals.Rows; i++)
+        {
+            Vectors.AddScaled(residuals[i], -1, errors[i]);
+            Vectors.Scale(residuals[i], 1 / ((1 - Vectors.SumOfSquares(leverages[i])) * Math.Sqrt(residuals.Rows)));
+        }
+        Matrix covariance = residuals.TransposedTimes(residuals);
+        for (int i = 0; i < covariance.Rows; i++)
+        {
+            double variance = covariance[i, i];
+            Vectors.Scale(covariance[i], 1 - Shrinkage);
+            covariance[i, i] = variance + (ReferenceError * ReferenceError);
+        }
+        return [coefficients, covariance];
+    }
+}

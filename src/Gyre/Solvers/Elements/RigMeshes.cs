@@ -1,0 +1,20 @@
+using System.Collections.Concurrent;
+using Gyre.Rigs;
+
+namespace Gyre.Solvers.Elements;
+
+/// <summary>One rig's meshes, each built when first needed.</summary>
+internal sealed class RigMeshes(Rig rig)
+{
+    private readonly ConcurrentDictionary<MeshGrading, MeshSolver> _meshes = [];
+
+    public Rig Rig => rig;
+
+    public TransferMap Map { get; } = new(rig);
+
+    /// <summary>Numbers that fix the meshes and what is solved on them, for the keys of caches.</summary>
+    public IEnumerable<double> Fingerprint =>
+        [.. rig.Vessel.Fingerprint, .. rig.CentreArcsMetres, rig.Electrodes.WidthMetres ?? 0, .. Map.Pairs.Select(pair => (pair.First * (double)Electrodes.Most) + pair.Second)];
+
+    public MeshSolver For(MeshGrading grading) => _meshes.GetOrAdd(grading, _ => new MeshSolver(rig, grading, Map.Pairs));
+}

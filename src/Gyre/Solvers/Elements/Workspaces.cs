@@ -1,0 +1,61 @@
+using Gyre.Numerics;
+
+namespace Gyre.Solvers.Elements;
+
+/// <summary>One thread's room for solving a batch of states, one to a column.</summary>
+internal sealed class BatchWorkspace(StateOnMesh own)
+{
+    public const int Columns = 16;
+
+    public Matrix States { get; } = new(own.Basis.Columns, Columns);
+
+    public Matrix Coefficients { get; } = new(own.Basis.Rows, Columns);
+
+    public Matrix Transfers { get; } = new(own.Mesh.Pairs.Length, Columns);
+
+    public Matrix Ratios { get; } = new(own.Mesh.Pairs.Length, Columns);
+}
+
+/// <summary>One thread's room for solving one state with its derivatives. It remembers the last, which a filter often asks for again.</summary>
+internal sealed class SingleWorkspace(StateOnMesh own)
+{
+    private readonly double[] _state = Vectors.Filled(own.Basis.Columns, double.NaN), _factor = new double[own.Mesh.Plan.FactorLength];
+    private readonly Matrix _coefficients = new(1, own.Basis.Rows), _sensitivities = new(own.Mesh.Pairs.Length, own.Basis.Rows);
+    private readonly Matrix _derivatives = new(own.Mesh.Pairs.Length, own.Basis.Columns);
+    private readonly Sensitivity _sensitivity = Sensitivity.Create(own.Mesh.System, own.Mesh.Plan, own.Mesh.Pairs, VectorWidths.Widest);
+    private bool _differentiated;
+
+    /// <summary>The mesh's own transfer resistances.</summary>
+    public double[] Transfers { get; } = new double[own.Mesh.Pairs.Length];
+
+    public double[] Ratios { get; } = new double[own.Mesh.Pairs.Length];
+
+    public double[] Corrected { get; } = new double[own.Mesh.Pairs.Length];
+
+    public double[] Residual { get; } = new double[own.Mesh.Pairs.Length];
+
+    public Matrix CorrectedDerivatives { get; } = new(own.Mesh.Pairs.Length, own.Basis.Columns);
+
+    public void Solve(ReadOnlySpan<double> state)
+    {
+        if (Vectors.AllFinite(state) && state.SequenceEqual(_state))
+            return;
+        state.CopyTo(_state);
+        own.WriteLogCoefficients(state, _coefficients[0]);
+        Vectors.Exp(_coefficients[0]);
+        own.Mesh.Solve(_coefficients[0], Transfers, _factor);
+        _differentiated = false;
+    }
+
+    /// <summary>The derivatives of <see cref="Transfers"/> with respect to the state: one transfer resistance a row.</summary>
+    public Matrix Differentiate()
+    {
+        if (!_differentiated)
+        {
+            _sensitivity.Write(_factor, _coefficients, _sensitivities);
+            Dense.Multiply(_sensitivities, own.Basis, _derivatives);
+        }
+        _differentiated = true;
+        return _derivatives;
+    }
+}

@@ -1,0 +1,116 @@
+using Gyre.Fields;
+using Gyre.Inference;
+using Gyre.Numerics;
+using Gyre.Rigs;
+
+namespace Gyre;
+
+/// <summary>Chooses settings by the evidence: the probability that the Gaussian filter gave each frame before seeing it.</summary>
+public static class Tuner
+{
+    private const int Rounds = 2, NoiseFrames = 4;
+
+    /// <summary>Maximises the evidence of some frames over the noise, the pace of change, and the prior's s.d. and length.</summary>
+    /// <param name="model">Where to start.</param>
+    /// <param name="frames">Frames in order.</param>
+    /// <param name="trySwirl">Whether reverting dynamics may give way to a swirl.</param>
+    /// <param name="progress">Told the share of the work done.</param>
+    /// <param name="cancellation">Abandons the search.</param>
+    public static Model Tune(Model model, IReadOnlyList<Frame> frames, bool trySwirl = false, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    {
+        double Evidence(Model candidate) => LogEvidence(candidate, frames, cancellation);
+        Func<Model, Func<Model, double>, double, Model>[] searches = frames.Count > 1 ? [BestNoise, BestPace, BestLogSd, BestLength] : [BestNoise, BestLogSd, BestLength];
+        for (int round = 0; round < Rounds; round++)
+        {
+            foreach ((int i, var search) in searches.Index())
+            {
+                model = search(model, Evidence, round == 0 ? 2 : 1.3);
+                progress?.Report(((round * searches.Length) + i + 1.0) / (Rounds * searches.Length));
+            }
+            if (round == 0 && trySwirl && frames.Count > 2 && model.Settings is { Dynamics.Kind: DynamicsKind.Reverting, Rig.Vessel: EllipticVessel { IsCircle: true } })
+            {
+                // A swirl must earn its extra freedom.
+                Model swirl = model.With(model.Settings with { Dynamics = model.Settings.Dynamics with { Kind = DynamicsKind.Swirl } });
+                model = Evidence(swirl) > Evidence(model) + 5 ? swirl : model;
+            }
+        }
+        return BestNoise(model, Evidence, 1.3);
+    }
+
+    /// <summary>The summed log evidence of frames under the Gaussian filter. A frame that can't be fitted counts as −10⁹.</summary>
+    public static double LogEvidence(Model model, IEnumerable<Frame> frames, CancellationToken cancellation = default)
+    {
+        var tracker = new Tracker(model, model.Dynamics.Initial(), new Filter { Kind = FilterKind.Gaussian }, new RunOptions());
+        return frames.Where(model.Settings.Rig.Protocol.HasReadings).Sum(frame => tracker.Update(frame, cancellation).Step?.LogEvidence ?? FailedFrame);
+    }
+
+    /// <summary>Estimates the noise and the pace, if <paramref name="declared"/> left them out.</summary>
+    internal static Model FillIn(Model model, Settings declared, IReadOnlyList<Frame> frames, CancellationToken cancellation)
+    {
+        if (!declared.Noise.IsDeclared && frames.Count > 0)
+        {
+            // Frames taken one by one, so that what the model can't fit counts as noise and can't hide in the dynamics.
+            Model still = model.With(model.Settings with { Dynamics = new Dynamics { Kind = DynamicsKind.None }, Noise = model.Settings.Noise with { Adaptive = false } }, keepParts: true);
+            double? sd = BestNoise(still, candidate => LogEvidence(candidate, frames.Take(NoiseFrames), cancellation), 2.5).Settings.Noise.SdVolts;
+            model = model.With(model.Settings with { Noise = model.Settings.Noise with { SdVolts = sd } }, keepParts: true);
+        }
+        bool needsPace = declared.Dynamics.Kind == DynamicsKind.Brownian ? declared.Dynamics.VariancePerSecond is null : declared.Dynamics.MemorySeconds is null;
+        if (!needsPace || frames.Count < 3)
+            return model;
+
+        // Without jumps, which would explain the lively frames away and leave a memory too long for what the electrodes can't see.
+        Model steady = model.With(model.Settings with { Dynamics = model.Settings.Dynamics with { Jumps = false } }, keepParts: true);
+        Dynamics pace = BestPace(steady, candidate => LogEvidence(candidate, frames, cancellation), 2).Settings.Dynamics;
+        return model.With(model.Settings with { Dynamics = pace with { Jumps = model.Settings.Dynamics.Jumps } }, keepParts: true);
+    }
+
+    /// <summary>Far below any fitted frame's evidence, but finite, so that one frame that nothing fits does not blind the search.</summary>
+    private static double FailedFrame => -1e9;
+
+    private static Model BestNoise(Model model, Func<Model, double> evidence, double factor)
+    {
+        Noise noise = model.Settings.Noise;
+        return Best(model, evidence, 1, factor, 0.005, Math.Min(500, 1 / (noise.Relative ?? 0)), keepParts: true, (settings, scale) =>
+            settings with { Noise = noise with { SdVolts = Rounded(scale * noise.SdVolts), Relative = Rounded(scale * noise.Relative) } });
+    }
+
+    private static Model BestPace(Model model, Func<Model, double> evidence, double factor)
+    {
+        (Dynamics dynamics, double period) = (model.Settings.Dynamics, model.FramePeriodSeconds);
+        return dynamics.Kind switch
+        {
+            DynamicsKind.None => model,
+            DynamicsKind.Brownian => Best(model, evidence, dynamics.VariancePerSecond!.Value, factor * factor, 1e-7 / period, 1 / period, keepParts: true, (settings, variance) =>
+                settings with { Dynamics = dynamics with { VariancePerSecond = Rounded(variance) } }),
+            _ => Best(model, evidence, dynamics.MemorySeconds!.Value, factor * factor, 0.3 * period, 2000 * period, keepParts: true, (settings, memory) =>
+                settings with { Dynamics = dynamics with { MemorySeconds = Rounded(memory) } }),
+        };
+    }
+
+    // The memory moves with the variance, which keeps the change from frame to frame: that is what the frames fix best.
+    private static Model BestLogSd(Model model, Func<Model, double> evidence, double factor)
+    {
+        double start = model.Settings.Prior.LogSd!.Value;
+        return model.Settings.Dynamics.Kind == DynamicsKind.Brownian ? model : Best(model, evidence, start, factor, 0.01, 2, keepParts: false, (settings, sd) => settings with
+        {
+            Prior = settings.Prior with { LogSd = Rounded(sd) },
+            Dynamics = settings.Dynamics with { MemorySeconds = Rounded(settings.Dynamics.MemorySeconds * sd * sd / (start * start)) },
+        });
+    }
+
+    private static Model BestLength(Model model, Func<Model, double> evidence, double factor)
+    {
+        double size = model.Settings.Rig.Vessel.SizeMetres;
+        return Best(model, evidence, model.Settings.Prior.LengthMetres!.Value, Math.Sqrt(factor), 0.12 * size, 2 * size, keepParts: false, (settings, length) =>
+            settings with { Prior = settings.Prior with { LengthMetres = Rounded(length) } });
+    }
+
+    private static Model Best(
+        Model model, Func<Model, double> evidence, double start, double factor, double least, double most, bool keepParts, Func<Settings, double, Settings> change)
+    {
+        Model At(double value) => model.With(change(model.Settings, value), keepParts);
+        return At(Search.Maximise(value => evidence(At(value)), start, factor, least, most).At);
+    }
+
+    private static double? Rounded(double? value) => value is { } given ? Search.Rounded(given) : null;
+}

@@ -1,0 +1,48 @@
+using Gyre.Analysis;
+using Gyre.Fields;
+using Gyre.Rigs;
+using Gyre.Simulation;
+
+namespace Gyre.Tests;
+
+/// <summary>The usual industrial sensor, as in pipe16.toml.</summary>
+internal static class Pipe
+{
+    public static Settings Settings { get; } = new(new Rig(Vessel.Circle(0.05, 0.03), Electrodes.Ring(16, 0.009), Protocol.Adjacent(16, reciprocals: false)))
+    {
+        CurrentAmperes = 0.005,
+        FrameRateHz = 1000,
+        Noise = new Noise { SdVolts = 1e-4 },
+        Prior = new Prior { MedianSiemensPerMetre = 0.15, LevelSd = 0.1, LogSd = 0.5, LengthMetres = 0.015 },
+        Dynamics = new Dynamics { MemorySeconds = 0.2 },
+    };
+
+    /// <summary>The same with half the electrodes, for speed.</summary>
+    public static Settings Eight { get; } = Settings with { Rig = new Rig(Settings.Rig.Vessel, Electrodes.Ring(8, 0.018), Protocol.Adjacent(8)) };
+}
+
+/// <summary>Simulates recordings, and scores estimates against their truth.</summary>
+internal sealed class Trial(Settings truth)
+{
+    private readonly Simulator _simulator = new(truth);
+    private readonly PixelGrid _grid = new(truth.Rig.Vessel, 14);
+
+    public SimulatedFrame[] Simulate(Scenario scenario, int seed) => [.. _simulator.Run(scenario, seed)];
+
+    public SimulatedFrame[] Draw(int frames, int seed) => Simulate(new Scenario { Frames = frames, Background = 1 }, seed);
+
+    public static Estimate[] Track(Model model, IEnumerable<SimulatedFrame> frames)
+    {
+        var tracker = new Tracker(model);
+        return [.. frames.Select(frame => tracker.Update(frame.Frame))];
+    }
+
+    /// <summary>The share of pixels inside their 90 % intervals, and the r.m.s. error of the log-conductivity.</summary>
+    public (double Coverage, double Error) Score(Model model, IEnumerable<SimulatedFrame> frames, IEnumerable<Estimate> estimates)
+    {
+        var (imager, truthOf) = (new Imager(model, _grid), _simulator.Probe([.. _grid.Inside.Select(_grid.CentreOf)]));
+        var pixels = frames.Zip(estimates.Select(estimate => imager.Render(estimate.Posterior)))
+            .SelectMany(pair => truthOf(pair.First).Zip(_grid.Inside, (value, i) => (Error: value - pair.Second.LogMean[i], Sd: pair.Second.LogSd[i]))).ToArray();
+        return (pixels.Average(pixel => Math.Abs(pixel.Error) < 1.6449 * pixel.Sd ? 1 : 0), pixels.Select(pixel => pixel.Error).Rms());
+    }
+}
