@@ -30,7 +30,9 @@ internal sealed class ModelParts(Rig rig, RunOptions options)
         {
             LogContacts = [.. contacts.Select(contact => Math.Log(contact))],
             ContactSd = prior.ContactSd ?? 0,
-            HoldsContacts = !rig.Protocol.Readings.Where((reading, i) => reading.IsUsed && rig.Protocol.TouchesDrive(i)).Any(),
+
+            // A turning field does show the contacts: they are what stays still.
+            HoldsContacts = complete.Dynamics.Kind != DynamicsKind.Swirl && !rig.Protocol.Readings.Where((reading, i) => reading.IsUsed && rig.Protocol.TouchesDrive(i)).Any(),
             HasSwirlRate = complete.Dynamics is { Kind: DynamicsKind.Swirl, TurnsPerSecond: null },
         };
     }

@@ -48,9 +48,12 @@ internal sealed class FieldDynamics(StateSpace space, Dynamics settings, double 
         factors.AsSpan(1, space.Terms).Fill(kept);
         variances.AsSpan(1, space.Terms).Fill(1 - (kept * kept));
 
-        // Within one memory, the rate may change by about its own size, or by enough to turn the field a few radians.
+        // Within one memory, the rate may change by about its own size, or by enough to turn the field a few radians. A jump frees it.
         if (space.HasSwirlRate)
-            variances[space.FieldCount] = 0.5 * (1 - kept) * (Math.Pow(Math.Min(1, 5 / MemorySeconds / RateSdRadiansPerSecond), 2) + Math.Pow(mean[space.FieldCount], 2));
+        {
+            double reach = Math.Pow(Math.Min(1, 5 / MemorySeconds / RateSdRadiansPerSecond), 2) + Math.Pow(mean[space.FieldCount], 2);
+            variances[space.FieldCount] = (0.5 * (1 - kept) * reach) + ((agitation - 1) / (agitation + 100));
+        }
         return settings.Kind == DynamicsKind.Swirl ? Turning(seconds, mean, factors, variances) : new Transition(factors, variances);
     }
 
