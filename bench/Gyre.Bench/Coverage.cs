@@ -7,7 +7,7 @@ namespace Gyre.Bench;
 /// <summary>How often 90 % intervals for the log-conductivity hold the truth, which is drawn from the model, uncut, and solved on the fine mesh.</summary>
 internal static class Coverage
 {
-    private const int Particles = 400;
+    private const int Particles = 1000;
 
     private static readonly string[] Meshes = ["coarse", "medium"], Both = ["true", "false"];
 
@@ -17,7 +17,7 @@ internal static class Coverage
         Table("8 electrodes, driven readings used, Gaussian filter", ["electrodes.count=8", "electrodes.width_m=0.007", "protocol.reciprocals=true", "protocol.driven=used", "noise.sd=0.001"], (1, 0.98, 400), (500, 0.98, 16), (500, 0.999, 32));
     }
 
-    public static void RunParticles() => Table($"pipe16.toml, {Particles} particles", ["filter.kind=particle", $"filter.particles={Particles}"], (1, 0.98, 24), (50, 0.98, 3));
+    public static void RunParticles() => Table($"pipe16.toml, {Particles} particles", ["filter.kind=particle", $"filter.particles={Particles}"], (50, 0.98, 4), (1, 0.98, 16));
 
     private static void Table(string title, string[] overrides, params (int Frames, double Correlation, int Runs)[] rows)
     {

@@ -8,6 +8,10 @@ using Gyre.Bench;
     ("coverage", "coverage of the Gaussian filter on simulated truth (about 5 minutes)", Coverage.RunGaussian),
     ("coverage-particles", "the same for the particle filter (about 15 minutes)", Coverage.RunParticles),
     ("leeds", "both filters and the swirl forecast on the Leeds recording, with real electrodes", ElementsOnLeeds.Run),
+    ("tanks", "moving objects in the Sciospec, IIRC and Ottawa recordings", MovingObjects.Run),
+    ("kit4", "the objects in the KIT4 tank", SolidObjects.RunKit4),
+    ("ktc", "the training targets of the Kuopio Tomography Challenge 2023", SolidObjects.RunKtc),
+    ("shapes", "simulated targets of varied shapes on that rig", SolidObjects.RunSimulated),
 ];
 
 if (args.Length == 0 || args.Except(benchmarks.Select(benchmark => benchmark.Name)).Any())

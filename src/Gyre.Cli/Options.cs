@@ -13,7 +13,7 @@ namespace Gyre.Cli;
 /// <summary>The arguments that commands share, and what they stand for.</summary>
 internal sealed class Options
 {
-    public Argument<string> Frames { get; } = new("FRAMES") { Description = "The recording: text with one frame a line." };
+    public Argument<string> Frames { get; } = new("FRAMES") { Description = "The recording: text, Excel, MATLAB, NumPy, HDF5, Goe-MF, or a Sciospec folder. FILE:name picks a variable or sheet." };
 
     public Option<string> Rig { get; } = new("--rig") { Description = "The rig file: vessel, electrodes and protocol, in TOML.", HelpName = "RIG", Required = true };
 
@@ -22,6 +22,12 @@ internal sealed class Options
     public Option<string> Out { get; } = new("--out") { Description = "The folder for the results. It replaces an earlier run's only at the end.", HelpName = "DIR", Required = true };
 
     public Option<string> Range { get; } = new("--frames") { Description = "The frames to use, counted from 1 and inclusive. Either end may be left out.", HelpName = "FIRST:LAST" };
+
+    public Option<string> Reference { get; } = new("--reference")
+    {
+        Description = "Frames of the vessel holding liquid alone, by which every channel is calibrated: a range of this recording, or another file.",
+        HelpName = "FILE|FIRST:LAST",
+    };
 
     public Option<long?> Frame { get; } = Number<long>("--frame", "N", "The frame to use, counted from 1. Default: the first.", 1, long.MaxValue);
 
@@ -87,15 +93,16 @@ internal sealed class Options
         };
     }
 
-    public (long First, long Last) RangeIn(Recording recording, ParseResult parsed)
+    public (long First, long Last) RangeIn(Recording recording, ParseResult parsed) => RangeIn(recording, Range.Name, parsed.GetValue(Range) ?? ":");
+
+    public static (long First, long Last) RangeIn(Recording recording, string option, string text)
     {
-        string text = parsed.GetValue(Range) ?? ":";
         string[] ends = text.Split(':', StringSplitOptions.TrimEntries);
         static long End(string digits, long fallback) => digits.Length == 0 ? fallback : long.TryParse(digits, CultureInfo.InvariantCulture, out long value) ? value : 0;
         (long first, long last) = (End(ends[0], 1), End(ends[^1], recording.Count));
         return ends.Length <= 2 && first >= 1 && first <= last && last <= recording.Count
             ? (first, last)
-            : throw new InputException($"--frames {InputException.Quote(text)}", $"this is not a range within {recording.Path}. Give FIRST:LAST, from 1:{recording.Count}.");
+            : throw new InputException($"{option} {InputException.Quote(text)}", $"this is not a range within {recording.Path}. Give FIRST:LAST, from 1:{recording.Count}.");
     }
 
     public Frame FrameIn(Recording recording, ParseResult parsed)

@@ -26,7 +26,7 @@ public sealed class ResultWriter : IDisposable
     public ResultWriter(string folder, RunDescription run, Model model, ResultOptions options)
     {
         (_run, _model, _options) = (run, model, options);
-        _folder = new OutputFolder(folder, ["frames.csv", "fields.nc", "report.html", "summary.json"], [run.Recording.Path, run.Rig.Path]);
+        _folder = new OutputFolder(folder, ["frames.csv", "fields.nc", "segments.csv", "report.html", "summary.json"], [run.Recording.Path, run.Recording.Rig.Path, .. run.Reference is { } reference && File.Exists(reference) ? [reference] : Array.Empty<string>()]);
         _table = new FramesTable(_folder.CreateText("frames.csv"), model, options.ForecastSeconds is not null);
         _report = options.Report ? new Report(model, _table.Columns) : null;
         if (options.SaveEvery == 0)
@@ -74,10 +74,12 @@ public sealed class ResultWriter : IDisposable
     /// <returns>Every warning of the run.</returns>
     public IReadOnlyList<string> Finish(RunOutcome outcome)
     {
-        string[] warnings = [.. _run.Recording.Warnings, .. Totals.Warnings(), .. outcome.Warnings];
+        string[] warnings = [.. _run.Warnings, .. Totals.Warnings(), .. outcome.Warnings];
         JsonObject summary = RunSummary.Build(_run, _model, _options, Totals, _last, outcome, warnings);
         RunSummary.Write(summary, _folder.Create("summary.json"));
-        _report?.Write(_folder.CreateText("report.html"), summary);
+        _report?.Write(_folder.CreateText("report.html"), summary, outcome.Segments);
+        if (outcome.Segments is { } segments)
+            _folder.CreateText("segments.csv").Write(string.Concat(segments.Materials.Chunk(segments.Grid.Across).Reverse().Select(row => string.Join(',', row.Select(material => (int)material)) + "\n")));
         _folder.Commit();
         return warnings;
     }

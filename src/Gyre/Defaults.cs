@@ -1,6 +1,7 @@
 using Gyre.Fields;
 using Gyre.Numerics;
 using Gyre.Rigs;
+using Gyre.Signals;
 using Gyre.Solvers;
 using Gyre.Solvers.Collocation;
 
@@ -11,10 +12,17 @@ internal static class Defaults
 {
     private const double NominalAmperes = 1e-3, UsualNoise = 0.002, UsualMemoryFrames = 20;
 
-    public static Settings Complete(Settings settings, ModelParts parts, Frame? first, double framePeriodSeconds)
+    /// <param name="settings">What was declared.</param>
+    /// <param name="parts">The rig's parts.</param>
+    /// <param name="first">The screened readings of the reference, or else of the first frame; null without data.</param>
+    /// <param name="framePeriodSeconds">The usual time between frames.</param>
+    /// <param name="calibrated">Whether there is a reference, which already accounts for the level and for each electrode.</param>
+    public static Settings Complete(Settings settings, ModelParts parts, double[]? first, double framePeriodSeconds, bool calibrated)
     {
-        settings = WithLevel(settings with { Solver = SolverOf(settings), Prior = PriorOf(settings) }, parts, first);
-        double volts = TypicalVolts(settings, parts, first);
+        settings = WithLevel(settings with { Solver = SolverOf(settings), Prior = PriorOf(settings, calibrated), Calibration = calibrated ? settings.Calibration : null }, parts, first, calibrated);
+        double gain = settings.AssumedCurrentAmperes / settings.Prior.MedianSiemensPerMetre!.Value;
+        double[] readings = first ?? [.. parts.UniformVolts(settings).Select(value => gain * value)];
+        double volts = Math.Sqrt(parts.Channels.Used.Select(i => readings[i] * readings[i]).Where(double.IsFinite).Average());
         return settings with
         {
             Noise = settings.Noise.IsDeclared
@@ -29,15 +37,6 @@ internal static class Defaults
         };
     }
 
-    /// <summary>The r.m.s. of a frame's usable readings, or of a uniform vessel's.</summary>
-    public static double TypicalVolts(Settings settings, ModelParts parts, Frame? frame)
-    {
-        Electrodes electrodes = settings.Rig.Electrodes;
-        double[] volts = frame?.Volts.ToArray() ?? [.. parts.UniformVolts(settings, Vectors.Filled(electrodes.Count, UniformFit.UsualContact * (electrodes.WidthMetres ?? 0)))
-            .Select(value => value * settings.AssumedCurrentAmperes / settings.Prior.MedianSiemensPerMetre!.Value)];
-        return Math.Sqrt(volts.Where((value, i) => settings.Rig.Protocol.Readings[i].IsUsed && double.IsFinite(value)).Average(value => value * value));
-    }
-
     private static Solver SolverOf(Settings settings)
     {
         if (settings.Solver.Kind != SolverKind.Collocation)
@@ -49,36 +48,33 @@ internal static class Defaults
         return settings.Solver with { Points = design.Count, LengthMetres = settings.Solver.LengthMetres ?? Search.Rounded(length, 3) };
     }
 
-    private static Prior PriorOf(Settings settings)
+    private static Prior PriorOf(Settings settings, bool calibrated)
     {
         (Prior prior, bool elements) = (settings.Prior, settings.Solver.Kind == SolverKind.Elements);
         return prior with
         {
-            LevelSd = prior.LevelSd ?? 0.5,
+            LevelSd = prior.LevelSd ?? (calibrated ? 0.1 : 0.5),
             LogSd = prior.LogSd ?? 0.5,
             LengthMetres = prior.LengthMetres ?? Search.Rounded(0.3 * settings.Rig.Vessel.SizeMetres, 3),
             Smoothness = prior.Kind == PriorKind.Matern ? prior.Smoothness ?? 1.5 : null,
             Decay = prior.Kind == PriorKind.PowerLaw ? prior.Decay ?? 1 : null,
-            ContactSd = elements && settings.Rig.Electrodes.ContactsOhmSquareMetres is null ? prior.ContactSd ?? 0.5 : null,
+            ContactSd = elements && settings.Rig.Electrodes.ContactsOhmSquareMetres is null ? prior.ContactSd ?? (calibrated ? 0.1 : 0.5) : null,
 
             // More electrodes see finer terms. The element solver counts the rest in its error.
             VarianceKept = prior.VarianceKept ?? (!elements || prior.Kind != PriorKind.SquaredExponential ? 0.999 : settings.Rig.Electrodes.Count < 12 ? 0.9999 : 0.99999),
         };
     }
 
-    private static Settings WithLevel(Settings settings, ModelParts parts, Frame? first)
+    private static Settings WithLevel(Settings settings, ModelParts parts, double[]? first, bool calibrated)
     {
         Prior prior = settings.Prior;
         bool needsCurrent = settings.CurrentAmperes is null && settings.NominalCurrentAmperes is null, needsContact = prior.ContactSd is not null && prior.ContactOhmSquareMetres is null;
-        UniformFit? fit = first is not null && (needsCurrent || needsContact || prior.MedianSiemensPerMetre is null) ? UniformFit.Of(parts, settings, first.Volts) : null;
-        if (fit is { AmperesPerSiemensPerMetre: not > 0 })
-        {
-            throw new SettingException("data.scale",
-                $"the readings of frame {first!.Number} have the opposite sign to a vessel's, or no likeness to one. Try scale = -1 under [data], and check [protocol].{(settings.Solver.Kind == SolverKind.Collocation ? " The collocation solver needs readings on driven electrodes." : "")}");
-        }
+        UniformFit? fit = first is null ? null
+            : settings.Solver.Kind == SolverKind.Collocation ? UniformFit.To(parts.UniformVolts(settings), first, 0)
+            : UniformFit.Of(parts.Uniform, parts.Channels.Map, settings.Rig.Protocol, first);
 
-        double median = prior.MedianSiemensPerMetre ?? (fit is null || needsCurrent ? 1 : Search.Rounded(settings.AssumedCurrentAmperes / fit.AmperesPerSiemensPerMetre));
-        double contactMetres = fit?.ContactMetres ?? (UniformFit.UsualContact * (settings.Rig.Electrodes.WidthMetres ?? 0));
+        double median = prior.MedianSiemensPerMetre ?? (fit is null || needsCurrent ? 1 : Search.Rounded(settings.AssumedCurrentAmperes / fit.AmperesPerSiemensPerMetre, calibrated ? 4 : 2));
+        double contactMetres = fit?.ContactMetres ?? parts.Uniform.UsualContactMetres;
         return settings with
         {
             NominalCurrentAmperes = !needsCurrent ? settings.NominalCurrentAmperes : fit is null ? NominalAmperes : Search.Rounded(median * fit.AmperesPerSiemensPerMetre, 4),

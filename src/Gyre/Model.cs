@@ -3,6 +3,7 @@ using Gyre.Fields;
 using Gyre.Inference;
 using Gyre.Numerics;
 using Gyre.Rigs;
+using Gyre.Signals;
 using Gyre.Solvers;
 
 namespace Gyre;
@@ -14,11 +15,12 @@ public sealed class Model
     public const int PilotFrames = 32;
 
     private readonly ModelParts _parts;
+    private readonly Calibration? _calibration;
     private readonly Lazy<IndexEvaluator> _indices;
 
-    private Model(Settings complete, ModelParts parts, double framePeriodSeconds, Model? donor)
+    private Model(Settings complete, ModelParts parts, double framePeriodSeconds, Model? donor, Calibration? calibration)
     {
-        (Settings, _parts, FramePeriodSeconds) = (complete, parts, framePeriodSeconds);
+        (Settings, _parts, FramePeriodSeconds, _calibration) = (complete, parts, framePeriodSeconds, calibration);
         Space = donor?.Space ?? parts.SpaceFor(complete);
         Forward = donor?.Forward ?? parts.SolverFor(complete, Space);
         Dynamics = new FieldDynamics(Space, complete.Dynamics, framePeriodSeconds);
@@ -50,20 +52,24 @@ public sealed class Model
     /// <param name="settings">The rig, and whatever else is known.</param>
     /// <param name="pilot">The first frames of the recording; <see cref="PilotFrames"/> are enough.</param>
     /// <param name="options">The threads, and where the costly parts may be kept.</param>
+    /// <param name="reference">Frames of the vessel holding uniform liquid, by which each channel is corrected.</param>
     /// <param name="cancellation">Abandons the estimation.</param>
     /// <exception cref="SettingException">A setting cannot be used.</exception>
-    public static Model Create(Settings settings, IEnumerable<Frame>? pilot = null, RunOptions? options = null, CancellationToken cancellation = default)
-    {
-        settings.Validate();
-        Frame[] frames = [.. (pilot ?? []).Take(PilotFrames).Select(frame => Checked(settings, frame)).Where(settings.Rig.Protocol.HasReadings)];
-        double[] periods = [.. frames.Skip(1).Zip(frames, (next, last) => next.TimeSeconds - last.TimeSeconds).Where(period => period > 0).Order()];
-        double period = periods.Length > 0 ? Search.Rounded(periods[periods.Length / 2], 9) : 1 / settings.FrameRateHz;
-        var parts = new ModelParts(settings.Rig, options ?? new RunOptions());
-        return Tuner.FillIn(new Model(Defaults.Complete(settings, parts, frames.FirstOrDefault(), period), parts, period, donor: null), settings, frames, cancellation);
-    }
+    public static Model Create(
+        Settings settings, IEnumerable<Frame>? pilot = null, RunOptions? options = null, IEnumerable<Frame>? reference = null, CancellationToken cancellation = default) =>
+        ModelBuilder.Build(settings, pilot ?? [], reference, options ?? new RunOptions(), cancellation);
 
-    /// <summary>The readings that a known field would give, and the log density of a frame under them.</summary>
-    public Prediction Predict(Field field, Frame? against = null) => Forward.Predict(field, against is null ? null : Checked(Settings, against), Settings.Noise);
+    /// <summary>The readings that a known field would give, and the log density of a frame under them. No reading is screened out.</summary>
+    public Prediction Predict(Field field, Frame? against = null)
+    {
+        if (against is null)
+            return Forward.Predict(field, against, Settings.Noise);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(against.Volts.Length, Settings.Rig.Protocol.Readings.Count, nameof(against));
+        double[] volts = _parts.Channels.Restore(against);
+        double logJacobian = _calibration?.Apply(volts) ?? 0;
+        Prediction prediction = Forward.Predict(field, against with { Volts = volts }, Settings.Noise);
+        return prediction with { LogLikelihood = prediction.LogLikelihood + logJacobian };
+    }
 
     /// <summary>The posterior of one frame alone, under the static prior, by the model's filter.</summary>
     public Estimate Image(Frame frame, RunOptions? options = null, CancellationToken cancellation = default)
@@ -84,17 +90,22 @@ public sealed class Model
     {
         options ??= new RunOptions();
         var sampler = new ChainSampler { Steps = steps, Proposal = Settings.Filter.Proposal, Threads = options.Threads };
-        ChainRun run = sampler.Run(StaticPrior, Observe(Forward.CreateObserver(Settings.Noise), frame, 0), new RandomSource(options.Seed), progress, cancellation);
-        return (new Estimate(frame.Number, new Posterior(this, run.Draws, frame.TimeSeconds), run.Step, Failure: null), run);
+        PreparedFrame prepared = CreatePreparer().Prepare(frame);
+        ChainRun run = sampler.Run(StaticPrior, Observe(Forward.CreateObserver(Settings.Noise), prepared, 0), new RandomSource(options.Seed), progress, cancellation);
+        FilterStep step = run.Step with { LogEvidence = run.Step.LogEvidence + prepared.LogJacobian };
+        return (new Estimate(frame.Number, new Posterior(this, run.Draws, frame.TimeSeconds), step, Failure: null) { Faults = prepared.Faults }, run);
     }
 
     /// <summary>A model of the same rig with other complete settings. The parts can be kept if only the noise and the dynamics differ.</summary>
-    internal Model With(Settings complete, bool keepParts = false) => new(complete, _parts, FramePeriodSeconds, keepParts ? this : null);
+    internal Model With(Settings complete, bool keepParts = false) => new(complete, _parts, FramePeriodSeconds, keepParts ? this : null, _calibration);
 
-    internal ILikelihood Observe(IObserver observer, Frame frame, double correlation) => Settings.Rig.Protocol.HasReadings(Checked(Settings, frame))
-        ? observer.Observe(frame, correlation) ?? throw new InferenceException("the readings have the wrong sign, or no likeness to a vessel's")
+    internal Model With(Settings complete, Calibration calibration) => new(complete, _parts, FramePeriodSeconds, this, calibration);
+
+    internal static Model From(Settings complete, ModelParts parts, double framePeriodSeconds) => new(complete, parts, framePeriodSeconds, donor: null, calibration: null);
+
+    internal FramePreparer CreatePreparer() => new(_parts.Channels, Settings.FullScaleVolts, _calibration);
+
+    internal static ILikelihood Observe(IObserver observer, PreparedFrame frame, double correlation) => frame.HasReadings
+        ? observer.Observe(frame.Frame, correlation) ?? throw new InferenceException("the readings have the wrong sign, or no likeness to a vessel's")
         : throw new InferenceException("there is no usable reading");
-
-    private static Frame Checked(Settings settings, Frame frame) => frame.Volts.Length == settings.Rig.Protocol.Readings.Count
-        ? frame : throw new ArgumentException($"Frame {frame.Number} has {frame.Volts.Length} values, and the protocol has {settings.Rig.Protocol.Readings.Count}.", nameof(frame));
 }

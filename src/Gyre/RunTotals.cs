@@ -1,3 +1,5 @@
+using Gyre.Signals;
+
 namespace Gyre;
 
 /// <summary>Adds up a run's estimates, and says what in them should worry a user. Its memory does not grow with the frames.</summary>
@@ -9,6 +11,7 @@ public sealed class RunTotals
     private const double SolverErrorLimit = 4;
 
     private readonly FrameList _failed = new(), _misfitted = new(), _poorlySolved = new();
+    private readonly SortedDictionary<int, (ChannelFault Fault, FrameList Frames)> _electrodes = [], _readings = [];
     private string? _firstFailure;
     private double _worstMisfit;
     private long _failedSolves;
@@ -36,6 +39,8 @@ public sealed class RunTotals
             return;
         }
 
+        Note(_electrodes, estimate.Faults.Electrodes, estimate.Frame);
+        Note(_readings, estimate.Faults.Readings, estimate.Frame);
         Likelihoods += step.Likelihoods;
         LogEvidence += step.LogEvidence;
         _failedSolves += step.FailedSolves;
@@ -51,6 +56,13 @@ public sealed class RunTotals
     {
         if (_failed.Count > 0)
             yield return $"Gyre could not fit {_failed}: {_firstFailure}. Each shows the forecast from the last good frame.";
+        foreach ((int number, (ChannelFault fault, FrameList frames)) in _electrodes)
+            yield return $"The readings that use electrode {number} are {Describe(fault)} in {frames}, and were left out there. Check its lead and contact, or list it in electrodes.dead.";
+        foreach (var alike in _readings.GroupBy(reading => reading.Value.Fault))
+        {
+            string numbers = string.Join(", ", alike.Take(8).Select(reading => reading.Key)) + (alike.Count() > 8 ? $" and {alike.Count() - 8} more" : "");
+            yield return $"Reading {numbers}: {Describe(alike.Key)} and left out, the first of them in {alike.First().Value.Frames}.";
+        }
         if (_misfitted.Count > 0)
         {
             yield return FormattableString.Invariant(
@@ -60,6 +72,17 @@ public sealed class RunTotals
             yield return $"Against the fine mesh, the solver's error was over {SolverErrorLimit} times its modelled size in {_poorlySolved}: the field is stronger or rougher than the prior. Raise prior.log_sd or solver.resolution.";
         if (_failedSolves > 0.01 * Likelihoods)
             yield return $"The solver failed on {_failedSolves} of {Likelihoods} fields, which were given no weight. Narrow the prior, or use fewer solver.points.";
+    }
+
+    private static string Describe(ChannelFault fault) => fault.ToString().ToLowerInvariant();
+
+    private static void Note(SortedDictionary<int, (ChannelFault Fault, FrameList Frames)> seen, IReadOnlyList<(int Number, ChannelFault Fault)> faults, long frame)
+    {
+        foreach ((int number, ChannelFault fault) in faults)
+        {
+            seen.TryAdd(number, (fault, new FrameList()));
+            seen[number].Frames.Add(frame);
+        }
     }
 
     private sealed class FrameList

@@ -1,6 +1,7 @@
 using Gyre.Fields;
 using Gyre.Inference;
 using Gyre.Rigs;
+using Gyre.Signals;
 using Gyre.Solvers;
 
 namespace Gyre;
@@ -17,6 +18,15 @@ public sealed record Settings(Rig Rig)
 
     /// <summary>The usual number of frames a second. The frames' own times decide each step.</summary>
     public double FrameRateHz { get; init; } = 1;
+
+    /// <summary>Whether the readings have lost their signs.</summary>
+    public bool Magnitudes { get; init; }
+
+    /// <summary>The size at or above which a reading is clipped. Null looks for readings that share the largest size.</summary>
+    public double? FullScaleVolts { get; init; }
+
+    /// <summary>How reference frames correct each channel. Null lets the evidence choose.</summary>
+    public CalibrationKind? Calibration { get; init; }
 
     /// <summary>The instrument's noise.</summary>
     public Noise Noise { get; init; } = new();
@@ -42,6 +52,7 @@ public sealed record Settings(Rig Rig)
         SettingException.RequirePositive("protocol.current_a", CurrentAmperes);
         SettingException.RequirePositive("protocol.nominal_current_a", NominalCurrentAmperes);
         SettingException.RequirePositive("data.frame_rate_hz", FrameRateHz);
+        SettingException.RequirePositive("data.full_scale", FullScaleVolts);
         Noise.Validate();
         Prior.Validate(Rig.Vessel);
         Dynamics.Validate(Rig.Vessel);

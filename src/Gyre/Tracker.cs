@@ -2,6 +2,7 @@ using Gyre.Fields;
 using Gyre.Inference;
 using Gyre.Numerics;
 using Gyre.Rigs;
+using Gyre.Signals;
 using Gyre.Solvers;
 
 namespace Gyre;
@@ -26,6 +27,9 @@ public sealed record RunOptions
 /// <param name="Failure">Why the frame could not be fitted; null if it could.</param>
 public sealed record Estimate(long Frame, Posterior Posterior, FilterStep? Step, string? Failure)
 {
+    /// <summary>The electrodes and readings that were found faulty and left out.</summary>
+    public FrameFaults Faults { get; init; } = FrameFaults.None;
+
     /// <summary>If the solver was checked against the fine mesh at this frame, its error over the modelled s.d.: about 1 or less as a rule.</summary>
     public double? SolverErrorRatio { get; init; }
 }
@@ -36,6 +40,7 @@ public sealed class Tracker
     private readonly Model _model;
     private readonly IFilter _filter;
     private readonly IObserver _observer;
+    private readonly FramePreparer _preparer;
     private Posterior? _lastGood;
 
     /// <summary>Starts before the first frame.</summary>
@@ -46,7 +51,7 @@ public sealed class Tracker
 
     internal Tracker(Model model, Gaussian initial, Filter filter, RunOptions options)
     {
-        (_model, _observer) = (model, model.Forward.CreateObserver(model.Settings.Noise));
+        (_model, _observer, _preparer) = (model, model.Forward.CreateObserver(model.Settings.Noise), model.CreatePreparer());
         _filter = filter.Kind == FilterKind.Gaussian
             ? new GaussianFilter(initial, model.Dynamics, OptionsFor(model))
             : new ParticleFilter(initial, model.Dynamics, filter, new RandomSource(options.Seed), options.Threads, model.Settings.Dynamics.Jumps == true);
@@ -58,16 +63,22 @@ public sealed class Tracker
         double elapsed = frame.TimeSeconds - (_lastGood?.TimeSeconds ?? frame.TimeSeconds);
         if (!(elapsed >= 0 && double.IsFinite(elapsed)))
             throw new ArgumentException($"Frame {frame.Number} is earlier than the frame before it, or has no time.", nameof(frame));
+        PreparedFrame prepared = _preparer.Prepare(frame);
         try
         {
-            ILikelihood likelihood = _model.Observe(_observer, frame, _model.Dynamics.Correlation(elapsed));
+            ILikelihood likelihood = Model.Observe(_observer, prepared, _model.Dynamics.Correlation(elapsed));
             FilterStep step = _filter.Update(elapsed, likelihood, cancellation);
             _lastGood = new Posterior(_model, _filter.Belief, frame.TimeSeconds);
-            return new Estimate(frame.Number, _lastGood, step, Failure: null) { SolverErrorRatio = (likelihood as ICheckableLikelihood)?.SolverErrorRatio };
+            return new Estimate(frame.Number, _lastGood, step with { LogEvidence = step.LogEvidence + prepared.LogJacobian }, Failure: null)
+            {
+                Faults = prepared.Faults,
+                SolverErrorRatio = (likelihood as ICheckableLikelihood)?.SolverErrorRatio,
+            };
         }
         catch (InferenceException failure)
         {
-            return new Estimate(frame.Number, _lastGood?.Forecast(elapsed) ?? new Posterior(_model, _filter.Belief, frame.TimeSeconds), Step: null, failure.Message);
+            Posterior forecast = _lastGood?.Forecast(elapsed) ?? new Posterior(_model, _filter.Belief, frame.TimeSeconds);
+            return new Estimate(frame.Number, forecast, Step: null, failure.Message) { Faults = prepared.Faults };
         }
     }
 

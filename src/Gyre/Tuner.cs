@@ -41,20 +41,23 @@ public static class Tuner
     public static double LogEvidence(Model model, IEnumerable<Frame> frames, CancellationToken cancellation = default)
     {
         var tracker = new Tracker(model, model.Dynamics.Initial(), new Filter { Kind = FilterKind.Gaussian }, new RunOptions());
-        return frames.Where(model.Settings.Rig.Protocol.HasReadings).Sum(frame => tracker.Update(frame, cancellation).Step?.LogEvidence ?? FailedFrame);
+        return frames.Sum(frame => tracker.Update(frame, cancellation).Step?.LogEvidence ?? FailedFrame);
     }
 
-    /// <summary>Estimates the noise and the pace, if <paramref name="declared"/> left them out.</summary>
-    internal static Model FillIn(Model model, Settings declared, IReadOnlyList<Frame> frames, CancellationToken cancellation)
+    /// <summary>Estimates the noise if it was not declared. The evidence, if asked for, is that of the first frames taken one by one.</summary>
+    internal static (Model Model, double LogEvidence) WithNoise(Model model, Noise declared, IReadOnlyList<Frame> frames, bool compare, CancellationToken cancellation)
     {
-        if (!declared.Noise.IsDeclared && frames.Count > 0)
-        {
-            // Frames taken one by one, so that what the model can't fit counts as noise and can't hide in the dynamics.
-            Model still = model.With(model.Settings with { Dynamics = new Dynamics { Kind = DynamicsKind.None }, Noise = model.Settings.Noise with { Adaptive = false } }, keepParts: true);
-            double? sd = BestNoise(still, candidate => LogEvidence(candidate, frames.Take(NoiseFrames), cancellation), 2.5).Settings.Noise.SdVolts;
-            model = model.With(model.Settings with { Noise = model.Settings.Noise with { SdVolts = sd } }, keepParts: true);
-        }
-        bool needsPace = declared.Dynamics.Kind == DynamicsKind.Brownian ? declared.Dynamics.VariancePerSecond is null : declared.Dynamics.MemorySeconds is null;
+        // One by one, so that what the model can't fit counts as noise and can't hide in the dynamics.
+        double Evidence(Model candidate) => LogEvidence(candidate, frames.Take(NoiseFrames), cancellation);
+        Model still = model.With(model.Settings with { Dynamics = new Dynamics { Kind = DynamicsKind.None }, Noise = model.Settings.Noise with { Adaptive = false } }, keepParts: true);
+        still = declared.IsDeclared || frames.Count == 0 ? still : BestNoise(still, Evidence, 2.5);
+        return (model.With(model.Settings with { Noise = still.Settings.Noise with { Adaptive = model.Settings.Noise.Adaptive } }, keepParts: true), compare ? Evidence(still) : 0);
+    }
+
+    /// <summary>Estimates how fast the field changes, if that was not declared.</summary>
+    internal static Model WithPace(Model model, Dynamics declared, IReadOnlyList<Frame> frames, CancellationToken cancellation)
+    {
+        bool needsPace = declared.Kind == DynamicsKind.Brownian ? declared.VariancePerSecond is null : declared.MemorySeconds is null;
         if (!needsPace || frames.Count < 3)
             return model;
 

@@ -21,13 +21,14 @@ internal static class ForwardCommand
         return options.WithRig(command, (parsed, rig) =>
         {
             Field field = FieldFile.Read(parsed.GetRequiredValue(fieldPath));
-            Recording? recording = parsed.GetValue(against) is { } path ? Recording.Open(path, rig) : null;
+            using Recording? recording = parsed.GetValue(against) is { } path ? Recording.Open(path, rig) : null;
             if (recording is null && parsed.GetValue(options.Frame) is not null)
                 throw new InputException("--frame", "there is no recording to take it from. Add --against FRAMES.");
             Frame? frame = recording is null ? null : options.FrameIn(recording, parsed);
 
             // What the rig file leaves open is set by the field, and never by the frame that it is scored against.
-            Settings settings = rig.Settings with { Prior = rig.Settings.Prior with { MedianSiemensPerMetre = rig.Settings.Prior.MedianSiemensPerMetre ?? Math.Exp(field.LogLevel) } };
+            Settings settings = (recording?.Rig ?? rig).Settings;
+            settings = settings with { Prior = settings.Prior with { MedianSiemensPerMetre = settings.Prior.MedianSiemensPerMetre ?? Math.Exp(field.LogLevel) } };
             Model model = Model.Create(settings, options: options.RunOptions(parsed));
             Prediction prediction = model.Predict(field, frame);
             var json = new JsonObject { ["mean"] = ToJson(prediction.MeanVolts), ["sd"] = ToJson(prediction.SdVolts) };

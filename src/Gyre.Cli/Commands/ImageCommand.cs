@@ -1,9 +1,9 @@
 using System.CommandLine;
 using System.Diagnostics;
+using Gyre.Analysis;
 using Gyre.Fields;
 using Gyre.Inference;
 using Gyre.IO;
-using Gyre.IO.Formats;
 using Gyre.IO.Formats.Results;
 using Gyre.Rigs;
 
@@ -18,19 +18,19 @@ internal static class ImageCommand
         var options = new Options();
         Option<long?> steps = Options.Number<long>(
             "--steps", "N", "Samples the posterior by N steps of Markov chain Monte Carlo, shared among four chains, instead of using the rig's filter.", ChainSampler.FewestSteps, 1_000_000_000_000);
+        var segment = new Option<bool>("--segment") { Description = "Also looks for solid objects with sharp edges, and writes segments.csv." };
         var command = new Command("image", "Pictures one frame alone, under the static prior.")
         {
-            options.Frames, options.Rig, options.Out, options.Frame, steps, options.Range, options.Set,
+            options.Frames, options.Rig, options.Out, options.Frame, steps, segment, options.Range, options.Reference, options.Set,
             options.Seed, options.Threads, options.Grid, options.SaveEvery, options.NoReport,
         };
         return options.WithRig(command, (parsed, rig) =>
         {
             var clock = Stopwatch.StartNew();
-            Recording recording = Recording.Open(parsed.GetRequiredValue(options.Frames), rig);
-            Frame frame = options.FrameIn(recording, parsed);
-            var run = new RunDescription("image", recording, rig, options.RunOptions(parsed));
-            Settings still = rig.Settings with { Dynamics = new Dynamics { Kind = DynamicsKind.None } };
-            Model model = Model.Create(still, recording.Read(options.RangeIn(recording, parsed).First), run.Options, terminal.Stop);
+            using var job = new Job("image", options, parsed, rig, terminal);
+            (Frame frame, RunDescription run) = (options.FrameIn(job.Recording, parsed), job.Description);
+            Model model = job.CreateModel(job.Recording.Rig.Settings with { Dynamics = new Dynamics { Kind = DynamicsKind.None } }, frame);
+            Segmenter? segmenter = parsed.GetValue(segment) ? new Segmenter(model) : null;
             string folder = parsed.GetRequiredValue(options.Out);
             ResultOptions wanted = options.ResultOptions(parsed);
             using var results = new ResultWriter(folder, run, model, wanted);
@@ -40,7 +40,8 @@ internal static class ImageCommand
             if (estimate.Failure is { } cause)
                 throw new InferenceException(cause);
             results.Add(estimate);
-            terminal.Warn(results.Finish(new RunOutcome(clock.Elapsed.TotalSeconds) { Chains = chains, Warnings = [.. Doubts(chains)] }));
+            Segmentation? segments = segmenter?.Segment(frame, new PixelGrid(model.Settings.Rig.Vessel, wanted.PixelsAcross), terminal.Stop);
+            job.Warn(results.Finish(new RunOutcome(clock.Elapsed.TotalSeconds) { Chains = chains, Segments = segments, Warnings = [.. Doubts(chains, segments)] }));
             if (chains is not null)
                 terminal.Output.WriteLine($"Acceptance {100 * chains.Acceptance:F0} %, effective sample size {chains.Worst.EffectiveSize:F0}, R-hat {chains.Worst.RHat:F3}.");
             terminal.Output.WriteLine($"Imaged frame {frame.Number} in {ProgressDisplay.Duration(clock.Elapsed.TotalSeconds)}. {Signpost.To(folder, wanted)}");
@@ -48,8 +49,10 @@ internal static class ImageCommand
         });
     }
 
-    private static IEnumerable<string> Doubts(ChainRun? chains)
+    private static IEnumerable<string> Doubts(ChainRun? chains, Segmentation? segments)
     {
+        if (segments is { Misfit: > RunTotals.MisfitLimit })
+            yield return $"Solid objects in a uniform liquid explain this frame poorly (misfit {segments.Misfit:F1}), so segments.csv may mislead. Give --reference if you have not.";
         if (chains is { Worst: var worst } && (worst.RHat > RHatLimit || worst.EffectiveSize < FewestEffectiveDraws))
             yield return $"The chains have not converged: R-hat is {worst.RHat:F2} and the effective sample size {worst.EffectiveSize:F0}. Run more --steps.";
     }

@@ -16,16 +16,15 @@ internal static class TrackCommand
         var smooth = new Option<bool>("--smooth") { Description = "Also uses the later frames for each frame's estimate." };
         var command = new Command("track", "Follows a recording: the conductivity in every frame, given the frames so far.")
         {
-            options.Frames, options.Rig, options.Out, smooth, forecast, options.Range, options.Set,
+            options.Frames, options.Rig, options.Out, smooth, forecast, options.Range, options.Reference, options.Set,
             options.Seed, options.Threads, options.Grid, options.SaveEvery, options.NoReport,
         };
         return options.WithRig(command, (parsed, rig) =>
         {
             var clock = Stopwatch.StartNew();
-            Recording recording = Recording.Open(parsed.GetRequiredValue(options.Frames), rig);
-            (long first, long last) = options.RangeIn(recording, parsed);
-            var run = new RunDescription("track", recording, rig, options.RunOptions(parsed));
-            Model model = Model.Create(rig.Settings, recording.Read(first, last), run.Options, terminal.Stop);
+            using var job = new Job("track", options, parsed, rig, terminal);
+            (Recording recording, RunDescription run, long first, long last) = (job.Recording, job.Description, job.First, job.Last);
+            Model model = job.CreateModel(recording.Rig.Settings);
             string folder = parsed.GetRequiredValue(options.Out);
             ResultOptions wanted = options.ResultOptions(parsed) with { ForecastSeconds = parsed.GetValue(forecast), Smoothed = parsed.GetValue(smooth) };
             using var results = new ResultWriter(folder, run, model, wanted);
@@ -43,7 +42,7 @@ internal static class TrackCommand
             });
             if (results.Totals.Frames == 0)
                 terminal.Stop.ThrowIfCancellationRequested();
-            terminal.Warn(results.Finish(new RunOutcome(clock.Elapsed.TotalSeconds)
+            job.Warn(results.Finish(new RunOutcome(clock.Elapsed.TotalSeconds)
             {
                 Interrupted = !finished,
                 Warnings = finished ? [] : [$"Stopped after {results.Totals.Frames} of {count} frames. The results hold the frames done."],

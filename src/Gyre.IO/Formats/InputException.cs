@@ -6,6 +6,6 @@ namespace Gyre.IO.Formats;
 public sealed class InputException(string place, string problem) : Exception($"{place}: {problem}")
 {
     /// <summary>Quotes a user's text for a message, cut short and without control characters.</summary>
-    public static string Quote(ReadOnlySpan<char> text) =>
-        $"\"{string.Concat(text[..Math.Min(text.Length, 40)].ToArray().Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > 40 ? "…" : "")}\"";
+    public static string Quote(ReadOnlySpan<char> text, int most = 40) =>
+        $"\"{string.Concat(text[..Math.Min(text.Length, most)].ToArray().Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > most ? "…" : "")}\"";
 }

@@ -21,12 +21,13 @@ internal sealed class Report(Model model, FrameColumn[] columns)
     public void AddImage(FrameResult row, FieldImage image) =>
         _images.Offer(() => (row.Estimate.Frame, row.TimeSeconds, PackedImage.Of(image.Mean, image.Grid.Across), PackedImage.Of(image.Sd, image.Grid.Across)));
 
-    public void Write(TextWriter writer, JsonObject summary)
+    public void Write(TextWriter writer, JsonObject summary, Segmentation? segments)
     {
         var data = new JsonObject
         {
             ["summary"] = summary.DeepClone(),
             ["rig"] = Describe(model.Settings.Rig),
+            ["segments"] = segments is null ? null : Convert.ToBase64String([.. segments.Materials.Select(material => (byte)material)]),
             ["misfitLimit"] = RunTotals.MisfitLimit,
             ["indices"] = new JsonArray([.. model.Indices.Select(index => new JsonObject { ["name"] = index.Name, ["title"] = index.Title, ["unit"] = index.Unit })]),
             ["rowStride"] = _rows.Stride,

@@ -32,6 +32,26 @@ public sealed class PixelGrid
     /// <summary>The centre of a pixel.</summary>
     public Point CentreOf(int pixel) => new(CentresMetres[pixel % Across], CentresMetres[pixel / Across]);
 
+    /// <summary>The sets of pixels inside the vessel that have the same label and are joined side to side.</summary>
+    public IEnumerable<int[]> Regions<T>(IReadOnlyList<T> labels)
+    {
+        HashSet<int> left = [.. Inside];
+        foreach (int seed in Inside.Where(left.Remove))
+        {
+            List<int> region = [seed];
+            for (int i = 0; i < region.Count; i++)
+            {
+                int pixel = region[i], column = pixel % Across;
+                foreach (int next in (int[])[column > 0 ? pixel - 1 : -1, column < Across - 1 ? pixel + 1 : -1, pixel - Across, pixel + Across])
+                {
+                    if (left.Contains(next) && EqualityComparer<T>.Default.Equals(labels[next], labels[seed]) && left.Remove(next))
+                        region.Add(next);
+                }
+            }
+            yield return [.. region];
+        }
+    }
+
     /// <summary>Makes an image from one value for each pixel of <see cref="Inside"/>. The other pixels are NaN.</summary>
     public float[] Paint(Func<int, double> valueInside)
     {

@@ -48,7 +48,7 @@ public sealed record Prior
     /// <summary>Where the contact impedances are estimated, their prior median.</summary>
     public double? ContactOhmSquareMetres { get; init; }
 
-    /// <summary>The s.d. of each electrode's own part of its log contact impedance. The part that all share has s.d. 1.</summary>
+    /// <summary>The s.d. of each electrode's own part of its log contact impedance. The part that all share has twice this.</summary>
     public double? ContactSd { get; init; }
 
     internal void Validate(Vessel vessel)

@@ -9,8 +9,8 @@ namespace Gyre.Fields;
 /// </summary>
 internal sealed record StateSpace(Expansion Expansion, int Terms, double LogMedian, double LevelSd, double LogSd)
 {
-    /// <summary>The s.d. of the part of the log contact impedances that all electrodes share.</summary>
-    private const double SharedContactSd = 1;
+    /// <summary>The part of the log contact impedances that all electrodes share has this many times the s.d. of each one's own.</summary>
+    private const double SharedContactRatio = 2;
 
     /// <summary>The prior median of each electrode's log contact impedance; empty for a solver without them.</summary>
     public double[] LogContacts { get; init; } = [];
@@ -46,7 +46,7 @@ internal sealed record StateSpace(Expansion Expansion, int Terms, double LogMedi
     /// <summary>The same for each electrode's log contact impedance.</summary>
     public Matrix ContactBasis()
     {
-        double shared = (Math.Sqrt(1 + (ContactCount * Math.Pow(SharedContactSd / ContactSd, 2))) - 1) / ContactCount;
+        double shared = (Math.Sqrt(1 + (ContactCount * SharedContactRatio * SharedContactRatio)) - 1) / ContactCount;
         return Matrix.From(Dimension, LogContacts.Length, (k, l) => (uint)(k - FirstContact) < ContactCount ? ContactSd * (shared + (k - FirstContact == l ? 1 : 0)) : 0);
     }
 

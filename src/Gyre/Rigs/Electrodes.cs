@@ -37,6 +37,9 @@ public sealed record Electrodes
     /// <summary>The contact impedance of each. Null has them estimated.</summary>
     public IReadOnlyList<double>? ContactsOhmSquareMetres { get; init; }
 
+    /// <summary>The numbers, from 1, of electrodes whose readings are never used.</summary>
+    public IReadOnlyList<int> Dead { get; init; } = [];
+
     /// <summary>Evenly spaced electrodes.</summary>
     public static Electrodes Ring(int count, double? widthMetres = null, double firstAngleDegrees = 0, Direction direction = Direction.Counterclockwise) =>
         new() { Count = count, WidthMetres = widthMetres, FirstAngleDegrees = firstAngleDegrees, Direction = direction };
@@ -52,6 +55,8 @@ public sealed record Electrodes
             throw new SettingException("electrodes.contact_ohm_m2", $"there are {contacts.Count} values for {Count} electrodes. Give one for all, or one for each.");
         foreach (double contact in ContactsOhmSquareMetres ?? [])
             SettingException.RequirePositive("electrodes.contact_ohm_m2", contact);
+        foreach (int number in Dead)
+            SettingException.RequireBetween("electrodes.dead", number, 1, Count);
         foreach (double angle in AnglesDegrees ?? [])
             SettingException.RequireBetween("electrodes.angles_deg", angle, -720, 720);
     }

@@ -6,6 +6,9 @@ namespace Gyre.Rigs;
 /// <param name="IsUsed">False for a value that the file holds but that must be left out.</param>
 public readonly record struct Reading(int Drive, int Pattern, bool IsUsed = true);
 
+/// <summary>A reading that must equal an earlier one, or its negative: the same patterns again, or with drive and reading swapped.</summary>
+internal readonly record struct Twin(int Reading, int Original, int Sign);
+
 /// <summary>Where each drive's readings start.</summary>
 public enum ReadingOrder
 {
@@ -51,7 +54,7 @@ public sealed class Protocol
         foreach (IReadOnlyList<double> weights in Drives.Concat(Patterns))
         {
             double size = weights.Sum(Math.Abs);
-            if (weights.Count != ElectrodeCount || !(size > 0 && Math.Abs(weights.Sum()) <= 1e-6 * size && double.IsFinite(size)))
+            if (weights.Count != ElectrodeCount || !(size > 0 && Math.Abs(weights.Sum()) <= 1e-4 * size && double.IsFinite(size)))
                 throw new SettingException("protocol.name", $"a pattern is empty or unbalanced. Give each {ElectrodeCount} weights that sum to zero.");
         }
     }
@@ -81,20 +84,53 @@ public sealed class Protocol
     /// <param name="electrodes">The number of electrodes.</param>
     /// <param name="order">Where each drive's readings start.</param>
     /// <param name="driven">What becomes of readings on driven electrodes.</param>
-    /// <param name="reciprocals">False keeps one of each two readings that swap drive and pattern: the one with j ≥ i.</param>
+    /// <param name="reciprocals">False keeps only the first of readings that must be equal: the one with j ≥ i.</param>
     public static Protocol Adjacent(
-        int electrodes, ReadingOrder order = ReadingOrder.FromFirst, DrivenReadings driven = DrivenReadings.Absent, bool reciprocals = true)
+        int electrodes, ReadingOrder order = ReadingOrder.FromFirst, DrivenReadings driven = DrivenReadings.Absent, bool reciprocals = true) =>
+        Skip(electrodes, 0, 0, order, driven, reciprocals);
+
+    /// <summary>Drive i sends current in at electrode i and out at i + 1 + skip; reading j is U(j) − U(j + 1 + read skip).</summary>
+    /// <param name="electrodes">The number of electrodes.</param>
+    /// <param name="driveSkip">The electrodes between the two that are driven. Opposite drive skips half the count less one.</param>
+    /// <param name="readSkip">The electrodes between the two that are read.</param>
+    /// <param name="order">Where each drive's readings start.</param>
+    /// <param name="driven">What becomes of readings on driven electrodes.</param>
+    /// <param name="reciprocals">False keeps only the first of readings that must be equal but for their sign.</param>
+    public static Protocol Skip(
+        int electrodes, int driveSkip, int readSkip, ReadingOrder order = ReadingOrder.FromFirst, DrivenReadings driven = DrivenReadings.Absent, bool reciprocals = true)
     {
         SettingException.RequireBetween("electrodes.count", electrodes, Electrodes.Fewest, Electrodes.Most);
-        double[][] pairs = [.. Enumerable.Range(0, electrodes).Select(first => Pair(electrodes, first, (first + 1) % electrodes))];
-        return new Protocol(pairs, pairs,
+        SettingException.RequireBetween("protocol.skip", driveSkip, 0, electrodes - 2);
+        SettingException.RequireBetween("protocol.read_skip", readSkip, 0, electrodes - 2);
+        double[][] Pairs(int skip) => [.. Enumerable.Range(0, electrodes).Select(first => Pair(electrodes, first, (first + 1 + skip) % electrodes))];
+        Protocol all = new Protocol(Pairs(driveSkip), Pairs(readSkip),
             from drive in Enumerable.Range(0, electrodes)
             from step in Enumerable.Range(0, electrodes)
-            let pattern = order == ReadingOrder.FromDrive ? (drive + step) % electrodes : step
-            let touches = pairs[drive].Zip(pairs[pattern]).Any(weights => weights.First * weights.Second != 0)
-            where (!touches || driven != DrivenReadings.Absent) && (reciprocals || pattern >= drive)
-            select new Reading(drive, pattern, !touches || driven == DrivenReadings.Used));
+            select new Reading(drive, order == ReadingOrder.FromDrive ? (drive + step) % electrodes : step)).With(driven);
+        HashSet<int> repeated = reciprocals ? [] : [.. all.Twins().Select(twin => twin.Reading)];
+        return new Protocol(all.Drives, all.Patterns, all.Readings.Where((_, i) => !repeated.Contains(i)));
     }
+
+    /// <summary>Any list of readings, each naming four electrodes from 1: current in, current out, and U(plus) − U(minus).</summary>
+    public static Protocol List(int electrodes, IReadOnlyList<(int In, int Out, int Plus, int Minus)> readings)
+    {
+        SettingException.RequireBetween("electrodes.count", electrodes, Electrodes.Fewest, Electrodes.Most);
+        OrderedDictionary<(int, int), double[]> drives = [], patterns = [];
+        int IndexOf(OrderedDictionary<(int, int), double[]> known, int first, int second, int reading)
+        {
+            if (first == second || Math.Min(first, second) < 1 || Math.Max(first, second) > electrodes)
+                throw new SettingException("protocol.readings", $"item {reading + 1} pairs electrodes {first} and {second}. Give two different numbers from 1 to {electrodes}.");
+            known.TryAdd((first, second), Pair(electrodes, first - 1, second - 1), out int index);
+            return index;
+        }
+
+        Reading[] listed = [.. readings.Select((item, i) => new Reading(IndexOf(drives, item.In, item.Out, i), IndexOf(patterns, item.Plus, item.Minus, i)))];
+        return new Protocol(drives.Values, patterns.Values, listed);
+    }
+
+    /// <summary>The same protocol, with the readings on driven electrodes removed, left out or kept.</summary>
+    public Protocol With(DrivenReadings driven) => driven == DrivenReadings.Used ? this : new Protocol(Drives, Patterns, Readings
+        .Select((reading, i) => reading with { IsUsed = reading.IsUsed && !TouchesDrive(i) }).Where((_, i) => driven == DrivenReadings.Ignored || !TouchesDrive(i)));
 
     /// <summary>Whether a reading drives or reads an electrode.</summary>
     public bool Uses(int reading, int electrode) => Drives[Readings[reading].Drive][electrode] != 0 || Patterns[Readings[reading].Pattern][electrode] != 0;
@@ -102,8 +138,27 @@ public sealed class Protocol
     /// <summary>Whether a reading takes the potential of an electrode through which its current flows.</summary>
     internal bool TouchesDrive(int reading) => Drives[Readings[reading].Drive].Zip(Patterns[Readings[reading].Pattern]).Any(weights => weights.First * weights.Second != 0);
 
-    /// <summary>Whether a frame has a usable reading that is not zero.</summary>
-    internal bool HasReadings(Frame frame) => Readings.Where((reading, i) => reading.IsUsed && Math.Abs(frame.Volts.Span[i]) is > 0 and < double.PositiveInfinity).Any();
+    internal IEnumerable<Twin> Twins()
+    {
+        Dictionary<string, int> shapes = [];
+        (int Shape, int Sign) Identify(IReadOnlyList<double> weights)
+        {
+            int sign = Math.Sign(weights.First(weight => weight != 0));
+            string key = string.Join(' ', weights.Select(weight => BitConverter.DoubleToInt64Bits((sign * weight) + 0.0)));
+            shapes.TryAdd(key, shapes.Count);
+            return (shapes[key], sign);
+        }
+
+        (int Shape, int Sign)[] drives = [.. Drives.Select(Identify)], patterns = [.. Patterns.Select(Identify)];
+        Dictionary<(int, int), (int Reading, int Sign)> firsts = [];
+        foreach ((int i, Reading reading) in Readings.Index())
+        {
+            ((int drive, int driveSign), (int pattern, int patternSign)) = (drives[reading.Drive], patterns[reading.Pattern]);
+            (int, int) key = (Math.Min(drive, pattern), Math.Max(drive, pattern));
+            if (!firsts.TryAdd(key, (i, driveSign * patternSign)))
+                yield return new Twin(i, firsts[key].Reading, firsts[key].Sign * driveSign * patternSign);
+        }
+    }
 
     private static double[] Pair(int electrodes, int positive, int negative)
     {

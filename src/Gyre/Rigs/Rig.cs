@@ -21,6 +21,8 @@ public sealed class Rig
             : [.. Enumerable.Range(0, electrodes.Count).Select(index => vessel.Wrapped(first + (index * pitch)))];
         WallOrder = [.. Enumerable.Range(0, electrodes.Count).OrderBy(index => CentreArcsMetres[index])];
         RefuseOverlaps();
+        if (!Enumerable.Range(0, protocol.Readings.Count).Any(i => protocol.Readings[i].IsUsed && !electrodes.Dead.Any(number => protocol.Uses(i, number - 1))))
+            throw new SettingException("electrodes.dead", "every reading uses one of these electrodes, so none is left. Shorten the list.");
     }
 
     /// <summary>The vessel.</summary>

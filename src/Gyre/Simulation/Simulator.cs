@@ -25,8 +25,8 @@ public sealed class Simulator
     public Simulator(Settings settings, RunOptions? options = null)
     {
         settings.Validate();
-        var parts = new ModelParts(settings.Rig, options ?? new RunOptions());
-        Settings = Defaults.Complete(settings with { Solver = new Solver { Resolution = Resolution.Fine } }, parts, first: null, 1 / settings.FrameRateHz);
+        var parts = new ModelParts(settings, pilot: [], options ?? new RunOptions());
+        Settings = Defaults.Complete(settings with { Solver = new Solver { Resolution = Resolution.Fine } }, parts, first: null, 1 / settings.FrameRateHz, calibrated: false);
         _space = parts.SpaceFor(Settings).Uncut;
         _dynamics = new FieldDynamics(_space, Settings.Dynamics, 1 / settings.FrameRateHz);
         (_mesh, _map) = (new StateOnMesh(parts.Meshes.For(MeshGrading.For(Resolution.Fine)), _space), parts.Meshes.Map);
@@ -79,6 +79,7 @@ public sealed class Simulator
             foreach (ElectrodeFault fault in scenario.Faults.Where(fault => number >= fault.FromFrame))
                 Spoil(volts, previous ?? volts, fault, fullScale);
             previous = volts;
+            volts = Settings.Magnitudes ? [.. volts.Select(Math.Abs)] : volts;
             yield return new SimulatedFrame(new Frame(number, number / Settings.FrameRateHz, volts), features, state);
         }
     }

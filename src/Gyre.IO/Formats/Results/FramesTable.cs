@@ -26,6 +26,7 @@ internal sealed class FramesTable
             .. IndexColumns("", model.Indices, row => row.Indices),
             .. forecast ? IndexColumns("forecast_", model.Indices, row => row.ForecastIndices) : [],
             new("fitted", row => row.Estimate.Step is null ? 0 : 1),
+            new("readings_left_out", row => row.Estimate.Faults.Count),
             new("stages", row => row.Estimate.Step?.Stages ?? 0),
             new("likelihoods", row => row.Estimate.Step?.Likelihoods ?? 0),
             new("agitation", row => row.Estimate.Step?.Agitation),

@@ -8,9 +8,15 @@ namespace Gyre.IO.Formats.Results;
 /// <summary>What a run was, beyond its frames.</summary>
 /// <param name="Command">The command's name, such as <c>track</c>.</param>
 /// <param name="Recording">The frames that were read.</param>
-/// <param name="Rig">The rig file.</param>
 /// <param name="Options">The seed and the threads.</param>
-public sealed record RunDescription(string Command, Recording Recording, RigFile Rig, RunOptions Options);
+public sealed record RunDescription(string Command, Recording Recording, RunOptions Options)
+{
+    /// <summary>The reference frames, as the user named them.</summary>
+    public string? Reference { get; init; }
+
+    /// <summary>What was found wrong before the run.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}
 
 /// <summary>How a run ended.</summary>
 /// <param name="Seconds">The time that it took.</param>
@@ -21,6 +27,9 @@ public sealed record RunOutcome(double Seconds)
 
     /// <summary>The Markov chains, if it ran any.</summary>
     public ChainRun? Chains { get; init; }
+
+    /// <summary>The solid objects, if it looked for them.</summary>
+    public Segmentation? Segments { get; init; }
 
     /// <summary>Warnings beyond those that the recording and the estimates give.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
@@ -37,7 +46,8 @@ internal static class RunSummary
             ["version"] = Release.Version,
             ["command"] = run.Command,
             ["recording"] = run.Recording.Path,
-            ["rig"] = run.Rig.Path,
+            ["rig"] = run.Recording.Rig.Path,
+            ["reference"] = run.Reference,
             ["seed"] = run.Options.Seed,
             ["threads"] = run.Options.Threads,
             ["frames"] = totals.Frames,
@@ -53,8 +63,10 @@ internal static class RunSummary
             ["smoothed"] = options.Smoothed,
             ["warnings"] = Node(warnings.ToArray()),
             ["contact_ohm_m2"] = Node(last?.ContactsOhmSquareMetres()),
-            ["settings"] = Settings(run.Rig, model.Settings),
+            ["settings"] = Settings(run.Recording.Rig, model.Settings),
         };
+        if (outcome.Segments is { } segments)
+            summary["segments_misfit"] = Node(segments.Misfit);
         if (outcome.Chains is { } chains)
         {
             summary["mcmc"] = new JsonObject

@@ -1,4 +1,8 @@
+using Gyre.Fields;
+using Gyre.Inference;
 using Gyre.IO.Formats.Toml;
+using Gyre.Signals;
+using Gyre.Solvers;
 
 namespace Gyre.IO.Formats.RigFiles;
 
@@ -13,10 +17,13 @@ internal static class ModelKeys
         Number("protocol.current_a", s => s.CurrentAmperes, (s, v) => s with { CurrentAmperes = v }),
         Number("protocol.nominal_current_a", s => s.NominalCurrentAmperes, (s, v) => s with { NominalCurrentAmperes = v }),
         Number("data.frame_rate_hz", s => s.FrameRateHz, (s, v) => s with { FrameRateHz = v }),
+        Flag("data.magnitudes", s => s.Magnitudes, (s, v) => s with { Magnitudes = v }),
+        Number("data.full_scale", s => s.FullScaleVolts, (s, v) => s with { FullScaleVolts = v }),
+        Choice<CalibrationKind>("data.calibration", s => s.Calibration, (s, v) => s with { Calibration = v }),
         Number("noise.sd", s => s.Noise.SdVolts, (s, v) => s with { Noise = s.Noise with { SdVolts = v } }),
         Number("noise.relative", s => s.Noise.Relative, (s, v) => s with { Noise = s.Noise with { Relative = v } }),
         Flag("noise.adaptive", s => s.Noise.Adaptive, (s, v) => s with { Noise = s.Noise with { Adaptive = v } }),
-        Choice("prior.kind", s => s.Prior.Kind, (s, v) => s with { Prior = s.Prior with { Kind = v } }),
+        Choice<PriorKind>("prior.kind", s => s.Prior.Kind, (s, v) => s with { Prior = s.Prior with { Kind = v } }),
         Number("prior.smoothness", s => s.Prior.Smoothness, (s, v) => s with { Prior = s.Prior with { Smoothness = v } }),
         Number("prior.decay", s => s.Prior.Decay, (s, v) => s with { Prior = s.Prior with { Decay = v } }),
         Number("prior.median_s_per_m", s => s.Prior.MedianSiemensPerMetre, (s, v) => s with { Prior = s.Prior with { MedianSiemensPerMetre = v } }),
@@ -26,24 +33,24 @@ internal static class ModelKeys
         Number("prior.variance_kept", s => s.Prior.VarianceKept, (s, v) => s with { Prior = s.Prior with { VarianceKept = v } }),
         Number("prior.contact_ohm_m2", s => s.Prior.ContactOhmSquareMetres, (s, v) => s with { Prior = s.Prior with { ContactOhmSquareMetres = v } }),
         Number("prior.contact_sd", s => s.Prior.ContactSd, (s, v) => s with { Prior = s.Prior with { ContactSd = v } }),
-        Choice("dynamics.kind", s => s.Dynamics.Kind, (s, v) => s with { Dynamics = s.Dynamics with { Kind = v } }),
+        Choice<DynamicsKind>("dynamics.kind", s => s.Dynamics.Kind, (s, v) => s with { Dynamics = s.Dynamics with { Kind = v } }),
         Number("dynamics.memory_s", s => s.Dynamics.MemorySeconds, (s, v) => s with { Dynamics = s.Dynamics with { MemorySeconds = v } }),
         Number("dynamics.variance_per_s", s => s.Dynamics.VariancePerSecond, (s, v) => s with { Dynamics = s.Dynamics with { VariancePerSecond = v } }),
         Number("dynamics.offset_s", s => s.Dynamics.OffsetSeconds, (s, v) => s with { Dynamics = s.Dynamics with { OffsetSeconds = v } }),
         Number("dynamics.turns_per_s", s => s.Dynamics.TurnsPerSecond, (s, v) => s with { Dynamics = s.Dynamics with { TurnsPerSecond = v } }),
         Flag("dynamics.jumps", s => s.Dynamics.Jumps, (s, v) => s with { Dynamics = s.Dynamics with { Jumps = v } }),
-        Choice("solver.kind", s => s.Solver.Kind, (s, v) => s with { Solver = s.Solver with { Kind = v } }),
+        Choice<SolverKind>("solver.kind", s => s.Solver.Kind, (s, v) => s with { Solver = s.Solver with { Kind = v } }),
         Flag("solver.model_error", s => s.Solver.ModelError, (s, v) => s with { Solver = s.Solver with { ModelError = v } }),
-        Choice("solver.resolution", s => s.Solver.Resolution, (s, v) => s with { Solver = s.Solver with { Resolution = v } }),
+        Choice<Resolution>("solver.resolution", s => s.Solver.Resolution, (s, v) => s with { Solver = s.Solver with { Resolution = v } }),
         Integer("solver.points", s => s.Solver.Points, (s, v) => s with { Solver = s.Solver with { Points = v } }),
         Number("solver.length_m", s => s.Solver.LengthMetres, (s, v) => s with { Solver = s.Solver with { LengthMetres = v } }),
         Number("solver.amplitude", s => s.Solver.AmplitudeSquareVolts, (s, v) => s with { Solver = s.Solver with { AmplitudeSquareVolts = v } }),
-        Choice("filter.kind", s => s.Filter.Kind, (s, v) => s with { Filter = s.Filter with { Kind = v } }),
+        Choice<FilterKind>("filter.kind", s => s.Filter.Kind, (s, v) => s with { Filter = s.Filter with { Kind = v } }),
         Integer("filter.particles", s => s.Filter.Particles, (s, v) => s with { Filter = s.Filter with { Particles = v } }),
-        Choice("filter.ladder", s => s.Filter.Ladder, (s, v) => s with { Filter = s.Filter with { Ladder = v } }),
+        Choice<Ladder>("filter.ladder", s => s.Filter.Ladder, (s, v) => s with { Filter = s.Filter with { Ladder = v } }),
         Integer("filter.stages", s => s.Filter.Stages, (s, v) => s with { Filter = s.Filter with { Stages = v } }),
         Integer("filter.moves", s => s.Filter.Moves, (s, v) => s with { Filter = s.Filter with { Moves = v } }),
-        Choice("filter.proposal", s => s.Filter.Proposal, (s, v) => s with { Filter = s.Filter with { Proposal = v } }),
+        Choice<ProposalCentre>("filter.proposal", s => s.Filter.Proposal, (s, v) => s with { Filter = s.Filter with { Proposal = v } }),
         Number("filter.resample_below", s => s.Filter.ResampleBelow, (s, v) => s with { Filter = s.Filter with { ResampleBelow = v } }),
         Number("filter.ancestor_pull", s => s.Filter.AncestorPull, (s, v) => s with { Filter = s.Filter with { AncestorPull = v } }),
     ];
@@ -57,6 +64,6 @@ internal static class ModelKeys
     private static ModelKey Flag(string name, Func<Settings, bool?> get, Func<Settings, bool, Settings> set) =>
         new(name, s => get(s), (s, values) => values.Flag(name) is { } value ? set(s, value) : s);
 
-    private static ModelKey Choice<T>(string name, Func<Settings, T> get, Func<Settings, T, Settings> set)
-        where T : struct, Enum => new(name, s => TomlValues.WordFor(get(s)), (s, values) => values.Choice<T>(name) is { } value ? set(s, value) : s);
+    private static ModelKey Choice<T>(string name, Func<Settings, T?> get, Func<Settings, T, Settings> set)
+        where T : struct, Enum => new(name, s => get(s) is { } choice ? TomlValues.WordFor(choice) : null, (s, values) => values.Choice<T>(name) is { } value ? set(s, value) : s);
 }

@@ -11,24 +11,28 @@ public sealed class RigFile
 
     private static readonly string[] Keys = [.. RigSections.Keys, "data.scale", .. ModelKeys.All.Select(key => key.Name)];
 
+    private readonly TomlEntry[] _entries;
+    private readonly CarriedProtocol? _carried;
     private readonly TomlValues _values;
     private readonly RigSections _sections;
+    private readonly Settings _settings;
 
-    private RigFile(string path, List<TomlEntry> entries)
+    private RigFile(string path, TomlEntry[] entries, CarriedProtocol? carried)
     {
-        Path = path;
-        if (entries.Count == 0)
-            throw new InputException(path, "the rig file is empty. It needs [vessel], [electrodes] and [protocol].");
+        (Path, _entries, _carried) = (path, entries, carried);
+        if (entries.Length == 0)
+            throw new InputException(path, "the rig file is empty. It needs [vessel], [electrodes] and [protocol]; 'gyre init' writes one.");
 
         _values = new TomlValues(path, entries, Keys, Format);
-        _sections = new RigSections(_values);
+        _sections = new RigSections(_values, carried?.Protocol);
         try
         {
             Scale = _values.Number("data.scale") ?? 1;
             if (Math.Abs(Scale) is < 1e-30 or > 1e30)
                 throw new SettingException("data.scale", "this is zero or out of range. Give the factor that turns the file's values into volts, such as 0.001 for mV.");
-            Settings = ModelKeys.All.Aggregate(new Settings(_sections.Build()), (settings, key) => key.Read(settings, _values));
-            Settings.Validate();
+            var start = new Settings(_sections.Build()) { CurrentAmperes = _sections.IsFromFile ? carried?.CurrentAmperes : null };
+            _settings = ModelKeys.All.Aggregate(start, (settings, key) => key.Read(settings, _values));
+            _settings.Validate();
         }
         catch (SettingException fault)
         {
@@ -39,18 +43,22 @@ public sealed class RigFile
     /// <summary>Where the file is.</summary>
     public string Path { get; }
 
-    /// <summary>What it says.</summary>
-    public Settings Settings { get; }
+    /// <summary>What it says. With <c>name = "from-file"</c>, use that of <see cref="Recording.Rig"/>.</summary>
+    /// <exception cref="InputException">The protocol is to come from a recording, and none has been opened.</exception>
+    public Settings Settings => !_sections.IsFromFile || _carried is not null ? _settings
+        : throw Locate(new SettingException("protocol.name", "\"from-file\" takes the patterns from a recording, and there is none here. Name the protocol, or give a recording."));
 
     /// <summary>The factor that turns a recording's values into volts.</summary>
     public double Scale { get; }
+
+    internal bool IsFromFile => _sections.IsFromFile;
 
     /// <summary>Reads a rig file.</summary>
     /// <param name="path">The file.</param>
     /// <param name="overrides">Assignments, <c>section.key=value</c>, that win over the file.</param>
     /// <exception cref="InputException">The file or an override is at fault.</exception>
     public static RigFile Read(string path, params IEnumerable<string> overrides) =>
-        new(path, [.. TomlEntries.Read(path), .. overrides.Select(TomlEntries.ReadOverride)]);
+        new(path, [.. TomlEntries.Read(path), .. overrides.Select(TomlEntries.ReadOverride)], carried: null);
 
     /// <summary>Adds the file and line, or the override, that a faulty setting came from.</summary>
     public InputException Locate(SettingException fault) => _values.Locate(fault);
@@ -60,7 +68,30 @@ public sealed class RigFile
 
     /// <summary>Writes this rig as a rig file, with the model's values taken from <paramref name="settings"/>.</summary>
     public string ToToml(Settings settings) => $"format = {Format}\n" + string.Concat(Describe(settings).Select(section =>
-        $"\n[{section.Key}]\n" + string.Concat(section.Select(key => $"{key.Name} = {Results.RunSummary.Node(key.Value)!.ToJsonString().Replace(",", ", ")}\n"))));
+        $"\n[{section.Key}]\n" + string.Concat(section.Select(key => $"{key.Name} = {TomlEntries.Write(key.Value)}\n"))));
+
+    internal static RigFile Parse(string text, string path) => new(path, [.. TomlEntries.Read(text, path)], carried: null);
+
+    /// <summary>The same file with some keys changed, or removed where the value is null. Null if that makes no rig.</summary>
+    internal RigFile? With(IReadOnlyList<(string Key, object? Value)> changes)
+    {
+        try
+        {
+            IEnumerable<TomlEntry> added = changes.Where(change => change.Value is not null).Select(change => new TomlEntry(change.Key, change.Value, Path));
+            return new RigFile(Path, [.. _entries.Where(entry => changes.All(change => change.Key != entry.Key)), .. added], _carried);
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>The same file with a recording's patterns, if it asks for them.</summary>
+    internal RigFile Completed(CarriedProtocol? carried, string recording) => !IsFromFile ? this : new RigFile(Path, _entries, carried
+        ?? throw Locate(new SettingException("protocol.name", $"{recording} carries no patterns, so \"from-file\" can't be used. Name its protocol; 'gyre init' on the recording suggests one.")));
+
+    /// <summary>The value of a key of the hardware, as used.</summary>
+    internal object? UsedValue(string key) => _sections.Used.GetValueOrDefault(key);
 
     /// <summary>Every key that has a value, section by section, with the model's values taken from <paramref name="used"/>.</summary>
     internal IEnumerable<IGrouping<string, (string Name, object Value)>> Describe(Settings used) =>
@@ -70,19 +101,15 @@ public sealed class RigFile
         group (parts[1], pair.Value!) by parts[0];
 
     /// <summary>Says why a frame of so many values does not fit, and which protocols it or this rig would fit.</summary>
-    internal string ExplainValueCount(int found)
+    internal string ExplainValueCount(int found, bool carriesPatterns)
     {
-        int count = Settings.Rig.Electrodes.Count;
-        (int Values, string Keys)[] options =
-        [
-            (Protocol.Adjacent(count).Readings.Count, "name = \"adjacent\""),
-            (Protocol.Adjacent(count, driven: DrivenReadings.Ignored).Readings.Count, "name = \"adjacent\" with driven = \"ignored\" or \"used\""),
-            (Protocol.Adjacent(count, reciprocals: false).Readings.Count, "name = \"adjacent\" with reciprocals = false"),
-            (Protocol.Reference(count).Readings.Count, "name = \"reference\""),
-        ];
-        string remedy = options.FirstOrDefault(option => option.Values == found).Keys is { } keys
-            ? $"Under [protocol], {keys} would fit."
-            : $"With {count} electrodes a frame has {string.Join("; ", options.Select(option => $"{option.Values} for {option.Keys}"))}. Check electrodes.count, [protocol], and the export.";
-        return $"a frame here has {found} readings, but {Path} describes {Settings.Rig.Protocol.Readings.Count}. {remedy}";
+        int count = _settings.Rig.Electrodes.Count;
+        NamedProtocol[] usual = [.. NamedProtocol.Usual(count)];
+        int[] otherCounts = [.. Enumerable.Range(Electrodes.Fewest, Electrodes.Most - Electrodes.Fewest + 1).Where(other => other != count && NamedProtocol.Usual(other).Take(3).Any(protocol => protocol.Values == found))];
+        string remedy = carriesPatterns && !IsFromFile ? "The recording carries its own patterns: under [protocol], keep only name = \"from-file\"."
+            : usual.FirstOrDefault(protocol => protocol.Values == found) is { } fitting ? $"Under [protocol], {fitting} would fit; 'gyre check' then tests it."
+            : $"With {count} electrodes a frame has {string.Join("; ", usual.DistinctBy(protocol => protocol.Values).Take(6).Select(protocol => $"{protocol.Values} for {protocol}"))}. "
+                + (otherCounts.Length > 0 ? $"Adjacent drive on {string.Join(" or ", otherCounts)} electrodes would fit." : "Check the export for lost or extra columns.");
+        return $"a frame here has {found} readings, but {Path} describes {_settings.Rig.Protocol.Readings.Count}. {remedy}";
     }
 }

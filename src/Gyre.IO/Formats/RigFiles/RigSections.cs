@@ -4,7 +4,7 @@ using Gyre.Rigs;
 namespace Gyre.IO.Formats.RigFiles;
 
 /// <summary>Builds the rig from the sections that describe the hardware, and notes each value that it used.</summary>
-internal sealed class RigSections(TomlValues values)
+internal sealed class RigSections(TomlValues values, Protocol? carried)
 {
     private enum Shape
     {
@@ -17,16 +17,22 @@ internal sealed class RigSections(TomlValues values)
     {
         Reference,
         Adjacent,
+        Opposite,
+        Skip,
+        List,
+        FromFile,
     }
 
     public static IReadOnlyList<string> Keys { get; } =
     [
         "vessel.shape", "vessel.radius_m", "vessel.radius_y_m", "vessel.sides", "vessel.corners_m", "vessel.depth_m",
-        "electrodes.count", "electrodes.width_m", "electrodes.first_angle_deg", "electrodes.direction", "electrodes.angles_deg", "electrodes.contact_ohm_m2",
-        "protocol.name", "protocol.order", "protocol.driven", "protocol.reciprocals",
+        "electrodes.count", "electrodes.width_m", "electrodes.first_angle_deg", "electrodes.direction", "electrodes.angles_deg", "electrodes.contact_ohm_m2", "electrodes.dead",
+        "protocol.name", "protocol.skip", "protocol.read_skip", "protocol.readings", "protocol.order", "protocol.driven", "protocol.reciprocals",
     ];
 
     public OrderedDictionary<string, object?> Used { get; } = [];
+
+    public bool IsFromFile { get; private set; }
 
     public Rig Build()
     {
@@ -56,7 +62,7 @@ internal sealed class RigSections(TomlValues values)
     {
         if (Note("vessel.sides", values.Integer("vessel.sides")) is not { } sides)
         {
-            double[][] corners = values.Pairs("vessel.corners_m") ?? throw values.Missing("vessel.corners_m", "[[0.1, -0.05], [0.1, 0.05], [-0.1, 0.05], [-0.1, -0.05]]");
+            double[][] corners = values.Rows("vessel.corners_m", "[0.1, 0.05]") ?? throw values.Missing("vessel.corners_m", "[[0.1, -0.05], [0.1, 0.05], [-0.1, 0.05], [-0.1, -0.05]]");
             Refuse("has no meaning beside vessel.corners_m", "vessel.radius_m");
             return Note("vessel.corners_m", corners).Select(corner => new Point(corner[0], corner[1]));
         }
@@ -76,6 +82,7 @@ internal sealed class RigSections(TomlValues values)
         {
             Count = count,
             ContactsOhmSquareMetres = Note("electrodes.contact_ohm_m2", values.Numbers("electrodes.contact_ohm_m2", Math.Clamp(count, 0, Electrodes.Most))),
+            Dead = [.. (Note("electrodes.dead", values.Numbers("electrodes.dead", 1)) ?? []).Select(number => Whole("electrodes.dead", number))],
             WidthMetres = Note("electrodes.width_m", values.Number("electrodes.width_m")),
             AnglesDegrees = Note("electrodes.angles_deg", values.Numbers("electrodes.angles_deg")),
         };
@@ -93,14 +100,55 @@ internal sealed class RigSections(TomlValues values)
 
     private Protocol ReadProtocol(int electrodes)
     {
-        if (Choice("protocol.name", values.Choice<ProtocolName>("protocol.name") ?? throw values.Missing("protocol.name", "\"adjacent\"")) == ProtocolName.Reference)
+        ProtocolName name = Choice("protocol.name", values.Choice<ProtocolName>("protocol.name") ?? throw values.Missing("protocol.name", "\"adjacent\""));
+        string[] applying = name switch
         {
-            Refuse("does not apply to the reference protocol", "protocol.order", "protocol.driven", "protocol.reciprocals");
-            return Protocol.Reference(electrodes);
-        }
-        return Protocol.Adjacent(
-            electrodes, Choice("protocol.order", ReadingOrder.FromFirst), Choice("protocol.driven", DrivenReadings.Absent), Note("protocol.reciprocals", values.Flag("protocol.reciprocals") ?? true));
+            ProtocolName.Reference => [],
+            ProtocolName.FromFile => ["driven"],
+            ProtocolName.List => ["readings", "driven"],
+            ProtocolName.Skip => ["skip", "read_skip", "order", "driven", "reciprocals"],
+            _ => ["read_skip", "order", "driven", "reciprocals"],
+        };
+        Refuse($"does not apply to name = \"{TomlValues.WordFor(name)}\"", [.. Keys.Where(key => key.Split('.') is ["protocol", not "name" and var own] && !applying.Contains(own))]);
+        IsFromFile = name == ProtocolName.FromFile;
+        return name switch
+        {
+            ProtocolName.Reference => Protocol.Reference(electrodes),
+            ProtocolName.List => WithDriven(Protocol.List(electrodes, ReadList())),
+
+            // Until a recording is opened, any protocol lets the rest of the file be checked.
+            ProtocolName.FromFile => WithDriven(carried ?? Protocol.Adjacent(electrodes)),
+            _ => ReadSkipping(name, electrodes),
+        };
     }
+
+    private Protocol ReadSkipping(ProtocolName name, int electrodes)
+    {
+        if (name == ProtocolName.Opposite && electrodes % 2 == 1)
+            throw new SettingException("protocol.name", "opposite drive needs an even number of electrodes. Use name = \"skip\".");
+        int skip = name switch
+        {
+            ProtocolName.Adjacent => 0,
+            ProtocolName.Opposite => (electrodes / 2) - 1,
+            _ => Note("protocol.skip", values.Integer("protocol.skip") ?? throw values.Missing("protocol.skip", "2")),
+        };
+        int readSkip = Note("protocol.read_skip", values.Integer("protocol.read_skip")) ?? (name == ProtocolName.Skip ? skip : 0);
+        return Protocol.Skip(electrodes, skip, readSkip,
+            Choice("protocol.order", ReadingOrder.FromFirst), Choice("protocol.driven", DrivenReadings.Absent), Note("protocol.reciprocals", values.Flag("protocol.reciprocals") ?? true));
+    }
+
+    private (int, int, int, int)[] ReadList()
+    {
+        const string Key = "protocol.readings";
+        return [.. Note(Key, values.Rows(Key, "[1, 2, 3, 4]") ?? throw values.Missing(Key, "[[1, 2, 3, 4], [1, 2, 4, 5]]"))
+            .Select(row => (Whole(Key, row[0]), Whole(Key, row[1]), Whole(Key, row[2]), Whole(Key, row[3])))];
+    }
+
+    // A list or a file says which readings there are, so those on driven electrodes can only be used or left out.
+    private Protocol WithDriven(Protocol protocol) => Choice("protocol.driven", DrivenReadings.Used) == DrivenReadings.Used ? protocol : protocol.With(DrivenReadings.Ignored);
+
+    private static int Whole(string key, double number) =>
+        double.IsInteger(number) && Math.Abs(number) < 1e6 ? (int)number : throw new SettingException(key, "an electrode's number is not whole. Number them from 1.");
 
     private double Required(string key, string example) => Note(key, values.Number(key) ?? throw values.Missing(key, example));
 

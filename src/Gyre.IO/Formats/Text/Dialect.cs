@@ -67,8 +67,8 @@ internal readonly record struct Dialect(char Delimiter, bool DecimalComma)
         }
     }
 
-    /// <summary>Reads a number, or NaN for any usual spelling of a missing value.</summary>
-    public bool TryNumber(ReadOnlySpan<char> cell, out double value)
+    /// <summary>Reads a number, or NaN for any usual spelling of a missing value. A complex number counts by its real part, or by its size.</summary>
+    public bool TryNumber(ReadOnlySpan<char> cell, out double value, bool magnitude = false)
     {
         if (!DecimalComma && double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value))
             return true;
@@ -82,6 +82,21 @@ internal readonly record struct Dialect(char Delimiter, bool DecimalComma)
         Span<char> plain = stackalloc char[cell.Length];
         for (int i = 0; i < cell.Length; i++)
             plain[i] = cell[i] switch { ',' when DecimalComma => '.', '\u2212' => '-', 'D' or 'd' => 'e', char other => other };
-        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+        return (plain.TrimEnd(')') is [.., 'i' or 'j'] ? TryComplex(plain.Trim("()")[..^1], magnitude, out value) : TryPlain(plain, out value)) && double.IsFinite(value);
+    }
+
+    private static bool TryPlain(ReadOnlySpan<char> text, out double value) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+
+    // As MATLAB and NumPy write them: 1.5-2e-3i, or (1.5-2e-3j).
+    private static bool TryComplex(ReadOnlySpan<char> text, bool magnitude, out double value)
+    {
+        int split = text.Length - 1;
+        while (split > 0 && !(text[split] is '+' or '-' && text[split - 1] is not ('e' or 'E')))
+            split--;
+        value = double.NaN;
+        if (split <= 0 || !TryPlain(text[..split].TrimEnd('+'), out double real) || !TryPlain(text[(split + 1)..], out double imaginary))
+            return false;
+        value = magnitude ? double.Hypot(real, imaginary) : real;
+        return true;
     }
 }

@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Gyre.IO.Formats.Text;
 
 /// <summary>Turns the lines of one recording, in order, into times and readings.</summary>
-internal sealed class LineParser(TextLayout layout, double scale, double frameRateHz, string path)
+internal sealed class LineParser(TextLayout layout, FrameRequest request, string path)
 {
     private const double LargestReading = 1e30;
 
@@ -16,25 +16,25 @@ internal sealed class LineParser(TextLayout layout, double scale, double frameRa
     /// <summary>Whether the file gives its own times, which then win over the rig's frame rate.</summary>
     public bool HasTimes => _clock >= 0 && layout.Leading[_clock].Role != ColumnRole.FrameNumber;
 
-    /// <summary>Writes a line's readings, in volts, and returns its time in seconds.</summary>
-    public double Parse(TextLine line, Span<double> volts)
+    /// <summary>Writes a line's values, unless there is no room for them, and returns its time in seconds.</summary>
+    public double Parse(TextLine line, Span<double> values)
     {
         ReadOnlySpan<char> text = line.Text;
         layout.Dialect.Split(text, _cells);
         int leading = layout.Leading.Length;
-        while (_cells.Count > leading + volts.Length && text[_cells[^1]].IsEmpty)
+        while (_cells.Count > leading + request.Values && text[_cells[^1]].IsEmpty)
             _cells.RemoveAt(_cells.Count - 1);
-        for (int i = 0; i < Math.Min(volts.Length, _cells.Count - leading); i++)
+        for (int i = 0; i < Math.Min(values.Length, _cells.Count - leading); i++)
         {
             ReadOnlySpan<char> cell = text[_cells[leading + i]];
-            if (!layout.Dialect.TryNumber(cell, out double value) || Math.Abs(value) > LargestReading)
+            if (!layout.Dialect.TryNumber(cell, out double value, request.Magnitudes) || Math.Abs(value) > LargestReading)
                 throw Fault(line, leading + i, $"is not a number{(layout.Dialect.DecimalComma ? " with a decimal comma, as the others are" : "")}. Correct it, or write NaN for a missing value.");
-            volts[i] = scale * value;
+            values[i] = value;
         }
-        if (_cells.Count != leading + volts.Length)
+        if (_cells.Count != leading + request.Values)
         {
             throw new InputException($"{path}, line {line.Number}",
-                $"this line has {Math.Max(0, _cells.Count - leading)} readings, and a frame has {volts.Length}. Complete or delete the line, or write NaN for each missing value.");
+                $"this line has {Math.Max(0, _cells.Count - leading)} readings, and a frame has {request.Values}. Complete or delete the line, or write NaN for each missing value.");
         }
 
         double seconds = TimeOf(line);
@@ -48,7 +48,7 @@ internal sealed class LineParser(TextLayout layout, double scale, double frameRa
     private double TimeOf(TextLine line)
     {
         if (_clock < 0)
-            return (_count + 1) / frameRateHz;
+            return (_count + 1) / request.FrameRateHz;
 
         LeadingColumn column = layout.Leading[_clock];
         decimal step;
@@ -72,7 +72,7 @@ internal sealed class LineParser(TextLayout layout, double scale, double frameRa
         if (step < 0 || (step == 0 && !HasTimes && _count > 0))
             throw Fault(line, _clock, "does not come after the line before. Put the frames in order, or split the file where it starts again.");
         _seconds += step;
-        return HasTimes ? (double)_seconds : (double)_seconds / frameRateHz;
+        return HasTimes ? (double)_seconds : (double)_seconds / request.FrameRateHz;
     }
 
     private InputException Fault(TextLine line, int column, string problem) =>

@@ -61,8 +61,9 @@ internal sealed partial record TextLayout(Dialect Dialect, long FirstDataLine, L
         int skipped = 0;
         foreach (TextLine line in lines)
         {
+            // Of two lines that name the columns, the second gives their units.
             if (sample.Count == 0 && !IsData(line.Text))
-                (header, skipped) = (line, skipped + 1);
+                (header, skipped) = (header is { } names && IsUnits(line.Text, names.Text) ? header : line, skipped + 1);
             else
                 sample.Add(line);
             if (sample.Count == SampleLines || skipped > MostPreambleLines)
@@ -75,10 +76,14 @@ internal sealed partial record TextLayout(Dialect Dialect, long FirstDataLine, L
             : $"no line of numbers was found (up to line {header.Value.Number}). Give a recording with one frame a line.");
     }
 
+    private static bool IsUnits(string line, string names) => line.Count(",;\t|".Contains) is > 2 and var separators && separators == names.Count(",;\t|".Contains);
+
     private static bool IsData(string line)
     {
         Dialect dialect = Dialect.Guess(line);
         (int numbers, int words) = dialect.Classify(line);
+        if (!line.Any(char.IsAsciiDigit))
+            return words == 0 && line.Contains("nan", StringComparison.OrdinalIgnoreCase);
         string[] cells = [.. dialect.Cells(line).Where(cell => cell.Length > 0 && cell.All(char.IsAsciiDigit))];
         bool countsColumns = cells.Length == numbers && numbers > 1 && cells.Select((cell, i) => (cell, i)).All(column => column.cell == $"{column.i + (cells[0] == "0" ? 0 : 1)}");
         return !countsColumns && numbers > 0 && (words == 0 || (numbers > words && numbers > 3));

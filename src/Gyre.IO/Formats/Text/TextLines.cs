@@ -33,7 +33,7 @@ internal static class TextLines
                 if (found < 0)
                     break;
                 if (buffer[end] == '\0')
-                    throw new InputException($"{path}, line {number}", "this is binary data, not text. Export the recording as text, one frame a line.");
+                    throw new InputException($"{path}, line {number}", "this is binary data in no format that Gyre knows. Export the recording as text, one frame a line.");
 
                 bool secondHalf = afterReturn && buffer[end] == '\n' && line.Length == 0;
                 afterReturn = buffer[end] == '\r';
@@ -47,7 +47,7 @@ internal static class TextLines
             yield return new TextLine(number, last);
     }
 
-    private static string? Content(string line)
+    public static string? Content(string line)
     {
         line = line.Trim('\uFEFF', '\u001A');
         ReadOnlySpan<char> text = line.AsSpan().TrimStart();

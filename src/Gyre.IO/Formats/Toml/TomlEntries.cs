@@ -67,6 +67,9 @@ internal static class TomlEntries
         return new TomlEntry(key, value, place);
     }
 
+    /// <summary>Writes a number, flag, word or list. For these, JSON's spelling is TOML's too.</summary>
+    public static string Write(object value) => Results.RunSummary.Node(value)!.ToJsonString().Replace(",", ", ", StringComparison.Ordinal);
+
     private static DocumentSyntax? Parse(string text)
     {
         try

@@ -55,8 +55,9 @@ internal sealed class TomlValues
     public double[]? Numbers(string key, int count) =>
         Read(key, "a number, or a list of numbers in square brackets", value => AsNumbers(value is double ? Enumerable.Repeat(value, count).ToArray() : value));
 
-    public double[][]? Pairs(string key) => Read(key, "a list of pairs, like [[1, 2], [3, 4]]", value =>
-        value is object?[] items && items.All(item => AsNumbers(item) is { Length: 2 }) ? items.Select(item => AsNumbers(item)!).ToArray() : null);
+    /// <summary>A list of lists that each have as many numbers as the example.</summary>
+    public double[][]? Rows(string key, string example) => Read(key, $"a list like [{example}, {example}]", value =>
+        value is object?[] items && items.All(item => AsNumbers(item)?.Length == example.Split(',').Length) ? items.Select(item => AsNumbers(item)!).ToArray() : null);
 
     public T? Choice<T>(string key)
         where T : struct, Enum =>

@@ -102,12 +102,13 @@ function drawColourBar(context, scale, left, top, height) {
  * @param {RigShape} rig
  * @param {Float32Array} image
  * @param {Scale} scale
+ * @param {boolean} [withBar]
  */
-function drawField(canvas, rig, image, scale) {
+function drawField(canvas, rig, image, scale, withBar = true) {
   const { width, height, centre, radius } = FIELD_VIEW;
   const context = startDrawing(canvas, width, height);
   drawVessel(context, rig, image, scale, centre, radius);
-  drawColourBar(context, scale, width - 74, centre - radius, 2 * radius);
+  if (withBar) drawColourBar(context, scale, width - 74, centre - radius, 2 * radius);
   Object.assign(context, { lineWidth: 6, textAlign: "center", font: `${rig.electrodes.length > 32 ? 10 : 13}px system-ui, sans-serif` });
   rig.electrodes.forEach((points, index) => {
     context.stroke(toPath(points, centre, radius + 2));

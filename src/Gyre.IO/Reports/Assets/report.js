@@ -20,6 +20,7 @@
  * @typedef {object} ReportData
  * @property {Summary} summary
  * @property {RigShape} rig
+ * @property {string | null} segments One byte a pixel, in base 64.
  * @property {number} misfitLimit
  * @property {{ name: string, title: string, unit: string }[]} indices
  * @property {number} rowStride
@@ -157,6 +158,11 @@ function showPictures(data) {
   element("play").onclick = togglePlay;
   element("mean").onmousemove = element("sd").onmousemove = readPixel;
   changeView();
+  if (data.segments !== null) {
+    const solids = Float32Array.from(atob(data.segments), (material) => [0, -1, 1][material.charCodeAt(0)]);
+    element("solids").hidden = false;
+    drawField(canvasElement("segments"), data.rig, solids, { low: -1, high: 1, ramp: RAMPS.ratio }, false);
+  }
   if (means.length === 1) {
     for (const id of ["play", "position", "view", "history"]) element(id).hidden = true;
     return;
@@ -197,6 +203,7 @@ function showTrends({ columns, indices, summary, misfitLimit, rowStride }) {
 
   const limit = { label: "Limit", colour: "#b3261e", values: frames.values.map(() => misfitLimit), dashed: true };
   addTrendChart(element("diagnostics"), "Misfit", frames, [banded("misfit", "Misfit", "#1c5aa6"), limit], true);
+  if (columns.readings_left_out.some(Boolean)) addTrendChart(element("diagnostics"), "Faulty readings left out", frames, [banded("readings_left_out", "Readings", "#1c5aa6")], true);
   for (const [name, title] of [["log_evidence", "Log evidence"], ["stages", "Tempering stages"], ["acceptance", "Share of moves accepted"]]) {
     if (name === "log_evidence" || columns.acceptance) addTrendChart(element("diagnostics"), title, frames, [banded(name, title, "#1c5aa6")], name !== "log_evidence");
   }

@@ -33,12 +33,15 @@ internal static class CutElements
             }
             else if (field.LogAt(centre) is var change and not 0)
             {
-                double ratio = Math.Exp(change);
+                double ratio = RatioOf(change);
                 foreach (ref Entry entry in own)
                     entry = new Entry(ratio * entry.First, ratio * entry.Second, ratio * entry.Third, entry.Offset);
             }
         }
     }
+
+    // Beyond e¹² a disc is a perfect conductor or insulator, and more contrast would only cost digits.
+    private static double RatioOf(double logChange) => Math.Exp(Math.Clamp(logChange, -12, 12));
 
     // The centroid rule on a hundred small triangles. The smooth part of the field counts by its mean over the three coefficients.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -51,7 +54,7 @@ internal static class CutElements
             {
                 double shift = (1 + (k % 2)) / 3.0;
                 var place = new Point(((k / 2) + shift) / Divisions, (row + shift) / Divisions);
-                double ratio = Math.Exp(field.LogAt(QuadraticTriangle.WriteSlopes(nodes, place, 1.0 / (Divisions * Divisions), x, y)));
+                double ratio = RatioOf(field.LogAt(QuadraticTriangle.WriteSlopes(nodes, place, 1.0 / (Divisions * Divisions), x, y)));
                 for (int i = 0, entry = 0; i < Nodes; i++)
                 {
                     for (int j = 0; j <= i; j++)

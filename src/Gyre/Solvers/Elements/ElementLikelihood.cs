@@ -6,14 +6,10 @@ namespace Gyre.Solvers.Elements;
 /// <summary>One frame's readings against the mesh's corrected transfer resistances.</summary>
 /// <param name="solver">The mesh and its error model.</param>
 /// <param name="logOffsets">The log of the factor on each transfer resistance at state zero.</param>
-/// <param name="whitening">The noise and the solver's error.</param>
-/// <param name="statistics">The frame's sufficient statistics.</param>
-/// <param name="scatter">The chi-square between its redundant readings.</param>
-internal sealed class ElementLikelihood(ElementSolver solver, double[] logOffsets, Whitening whitening, double[] statistics, double scatter) : ILikelihood
+/// <param name="frame">The readings.</param>
+internal sealed class ElementLikelihood(ElementSolver solver, double[] logOffsets, WhitenedFrame frame) : ILikelihood
 {
-    private readonly double[] _target = whitening.Whiten(statistics);
-
-    public int ReadingCount => whitening.Reduction.ReadingCount;
+    public int ReadingCount => frame.ReadingCount;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Evaluate(Matrix states, Span<Fit> fits)
@@ -47,26 +43,7 @@ internal sealed class ElementLikelihood(ElementSolver solver, double[] logOffset
             Vectors.Scale(derivatives[pair], work.Ratios[pair]);
             Vectors.AddScaled(derivatives[pair], work.Corrected[pair], solver.Error.Slopes[pair]);
         }
-        result.Reset(_target.Length);
-        Dense.Multiply(whitening.Operator, derivatives, result.Jacobian);
-        Dense.AddRows(result.Jacobian, work.Residual, result.Gradient);
-        return Vectors.AllFinite(result.Gradient);
-    }
-
-    /// <summary>The fit of corrected transfer resistances, in volts. Leaves the whitened residual in <paramref name="room"/>.</summary>
-    public Fit FitOf(double[] transfers, double[] room)
-    {
-        Span<double> residual = room.AsSpan(0, _target.Length);
-        Dense.Apply(whitening.Operator, transfers, residual);
-        Vectors.Scale(residual, -1);
-        Vectors.AddScaled(residual, 1, _target);
-        return FitOf(Vectors.SumOfSquares(residual));
-    }
-
-    private Fit FitOf(double sumOfSquares)
-    {
-        double chiSquare = sumOfSquares + (scatter / (whitening.NoiseScale * whitening.NoiseScale));
-        return whitening.IsValid ? new Fit(whitening.LogNormaliser - (0.5 * chiSquare), chiSquare) : Fit.Failed;
+        return frame.TryLinearise(derivatives, work.Residual, result);
     }
 
     private Fit Solve(ReadOnlySpan<double> state, SingleWorkspace work)
@@ -76,7 +53,7 @@ internal sealed class ElementLikelihood(ElementSolver solver, double[] logOffset
         Vectors.AddScaled(work.Ratios, 1, logOffsets);
         Vectors.Exp(work.Ratios);
         Vectors.MultiplyEach(work.Transfers, work.Ratios, work.Corrected);
-        return FitOf(work.Corrected, work.Residual);
+        return frame.FitOf(work.Corrected, work.Residual);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -91,14 +68,14 @@ internal sealed class ElementLikelihood(ElementSolver solver, double[] logOffset
         for (int pair = 0; pair < transfers.Rows; pair++)
             Vectors.MultiplyEach(transfers[pair], ratios[pair], transfers[pair]);
 
-        Matrix residuals = ratios.RowRange(0, _target.Length);
+        Matrix residuals = ratios.RowRange(0, frame.Target.Length);
         for (int i = 0; i < residuals.Rows; i++)
-            residuals[i].Fill(-_target[i]);
-        Dense.Multiply(whitening.Operator, transfers, residuals, Product.Accumulate);
+            residuals[i].Fill(-frame.Target[i]);
+        Dense.Multiply(frame.Operator, transfers, residuals, Product.Accumulate);
         Span<double> sums = stackalloc double[count];
         for (int i = 0; i < residuals.Rows; i++)
             Vectors.AddSquares(sums, 1, residuals[i]);
         for (int i = 0; i < count; i++)
-            fits[i] = FitOf(sums[i]);
+            fits[i] = frame.FitOf(sums[i]);
     }
 }

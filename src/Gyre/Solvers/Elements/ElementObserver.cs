@@ -53,8 +53,7 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
     public Fit FitOf(Frame frame, double[] transfers)
     {
         Reduce(frame);
-        Refresh(new Anchor([], transfers, 1));
-        return Current.FitOf(transfers, new double[transfers.Length]);
+        return Whiten(new Anchor([], transfers, 1)).FitOf(transfers, new double[transfers.Length]);
     }
 
     public void Evaluate(Matrix states, Span<Fit> fits) => Current.Evaluate(states, fits);
@@ -90,11 +89,13 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
         _noiseScale = noisier ? Math.Pow(NoiseRung, Math.Round(Math.Log(_scatter / freedom, NoiseRung) / 2)) : 1;
     }
 
-    private void Refresh(Anchor anchor)
+    private void Refresh(Anchor anchor) => _current = new ElementLikelihood(solver, anchor.LogOffsets, Whiten(anchor));
+
+    private WhitenedFrame Whiten(Anchor anchor)
     {
         if (_whitening is null || _whitening.Reduction != _reduction || _whitening.NoiseScale != _noiseScale)
             _whitening = new Whitening(_reduction!, _noiseScale, solver.Error.Covariance, [.. anchor.Transfers.Select(volts => anchor.ErrorShare * volts)]);
-        _current = new ElementLikelihood(solver, anchor.LogOffsets, _whitening, _statistics, _scatter);
+        return new WhitenedFrame(_whitening, _statistics, _scatter);
     }
 
     private Anchor AnchorAt(ReadOnlySpan<double> state, double[] offsets, double errorShare)

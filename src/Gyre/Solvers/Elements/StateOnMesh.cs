@@ -26,7 +26,7 @@ internal sealed class StateOnMesh
 
     public void WriteLogCoefficients(ReadOnlySpan<double> state, Span<double> logs)
     {
-        Dense.Apply(Basis, state, logs);
+        Dense.Apply(Basis, state[..Basis.Columns], logs);
         Vectors.AddScaled(logs, 1, Offsets);
     }
 

@@ -1,0 +1,62 @@
+using System.CommandLine;
+using Gyre.IO.Checks;
+using Gyre.IO.Formats;
+using Gyre.IO.Formats.Results;
+using Gyre.IO.Formats.RigFiles;
+using Gyre.Rigs;
+
+namespace Gyre.Cli;
+
+/// <summary>What every command that fits a recording starts with: the recording, its reference, and a first check against the rig file.</summary>
+internal sealed class Job : IDisposable
+{
+    private readonly Terminal _terminal;
+    private readonly Frame[]? _reference;
+
+    public Job(string command, Options options, ParseResult parsed, RigFile rig, Terminal terminal)
+    {
+        (_terminal, Recording) = (terminal, Recording.Open(parsed.GetRequiredValue(options.Frames), rig));
+        try
+        {
+            (First, Last) = options.RangeIn(Recording, parsed);
+            string? reference = parsed.GetValue(options.Reference);
+            _reference = reference is null ? null : ReadReference(reference, Recording);
+            IEnumerable<Finding> findings = new RigCheck(Recording.Rig, _reference ?? Recording.Read(First, Last)).Findings;
+            Description = new RunDescription(command, Recording, options.RunOptions(parsed)) { Reference = reference, Warnings = [.. Recording.Warnings, .. findings.Select(finding => finding.ToString())] };
+            terminal.Warn(Description.Warnings);
+        }
+        catch
+        {
+            Recording.Dispose();
+            throw;
+        }
+    }
+
+    public Recording Recording { get; }
+
+    public long First { get; }
+
+    public long Last { get; }
+
+    public RunDescription Description { get; }
+
+    /// <summary>Builds the model. With a reference, the frames that matter are the liveliest, or the one to be imaged.</summary>
+    public Model CreateModel(Settings settings, Frame? single = null, bool useCache = true)
+    {
+        IEnumerable<Frame> pilot = _reference is null ? Recording.Read(First, Last) : single is not null ? [single] : ReferenceFrames.Pilot(Recording, First, Last, _reference[0]);
+        return Model.Create(settings, pilot, useCache ? Description.Options : Description.Options with { Cache = null }, _reference, _terminal.Stop);
+    }
+
+    /// <summary>Shows the warnings that were not shown at the start.</summary>
+    public void Warn(IEnumerable<string> warnings) => _terminal.Warn(warnings.Except(Description.Warnings));
+
+    public void Dispose() => Recording.Dispose();
+
+    public static Frame[] ReadReference(string reference, Recording recording)
+    {
+        if (Path.Exists(reference) || !reference.All(letter => char.IsAsciiDigit(letter) || letter == ':'))
+            return ReferenceFrames.Read(reference, recording);
+        (long first, long last) = Options.RangeIn(recording, "--reference", reference);
+        return ReferenceFrames.Read(recording, first, last);
+    }
+}

@@ -1,0 +1,119 @@
+using Gyre.IO.Formats.RigFiles;
+using Gyre.IO.Formats.Toml;
+using Gyre.Rigs;
+using static System.FormattableString;
+using Change = (string Key, object? Value);
+
+namespace Gyre.IO.Checks;
+
+/// <summary>A likely mistake in a rig file.</summary>
+/// <param name="Cause">What seems to be wrong.</param>
+/// <param name="Lines">The lines that would fit, as <c>section.key = value</c>.</param>
+public sealed record Finding(string Cause, IReadOnlyList<string> Lines)
+{
+    internal Change[] Changes { get; init; } = [];
+
+    /// <summary>The cause and the remedy in one sentence.</summary>
+    public override string ToString() => Lines.Count == 0 ? Cause : $"{Cause} This would fit: {string.Join("; ", Lines)}.";
+}
+
+/// <summary>Looks for the description under which a frame is most like a vessel's: its order, sign, lost signs, protocol and scale.</summary>
+public sealed class RigCheck
+{
+    // A field that is far from uniform departs by up to about the second; nothing is searched for below the first.
+    private const double Sound = 0.12, Unlike = 0.75, Improvement = 0.7;
+    private const double LeastSiemensPerMetre = 5e-4, MostSiemensPerMetre = 80, LevelRatio = 30;
+
+    private readonly RigFile _rig;
+    private readonly Frame[] _frames;
+
+    /// <summary>Checks a rig file against some frames read with it. The first that has readings is used.</summary>
+    public RigCheck(RigFile rig, IEnumerable<Frame> frames)
+    {
+        (_rig, _frames, Survey) = (rig, [.. frames.Take(Model.PilotFrames)], new Survey(rig.Settings.Rig));
+        Likeness = LikenessUnder(rig);
+        if (Likeness is null)
+        {
+            Findings = [new("The first frames have no usable reading: all are missing or zero.", [])];
+            return;
+        }
+
+        (Change[] Changes, Likeness Likeness) best = ([], Likeness);
+        foreach (Change[] changes in Likeness.RelativeError > Sound ? Alternatives() : [])
+        {
+            // The simpler and commoner descriptions come first, and a later one must be clearly better.
+            if (rig.With(changes) is { } other && LikenessUnder(other) is { } likeness && likeness.RelativeError < Improvement * best.Likeness.RelativeError && best.Likeness.RelativeError > 0.02)
+                best = (changes, likeness);
+        }
+        Findings = [.. new[] { Describe(best.Changes, best.Likeness), CheckScale(best.Likeness, best.Changes) }.OfType<Finding>()];
+    }
+
+    /// <summary>The comparison with a uniform vessel, for further use on this rig.</summary>
+    public Survey Survey { get; }
+
+    /// <summary>How like a vessel's the frame is as the rig file stands; null if there are no readings.</summary>
+    public Likeness? Likeness { get; }
+
+    /// <summary>The likely mistakes; none if the file and the recording agree.</summary>
+    public IReadOnlyList<Finding> Findings { get; }
+
+    private Likeness? LikenessUnder(RigFile rig)
+    {
+        if (rig.Settings.Rig.Protocol.Readings.Count != _rig.Settings.Rig.Protocol.Readings.Count)
+            return null;
+        return Survey.LikenessOf(rig.Settings, _frames.Select(frame => frame with { Volts = frame.Volts.ToArray().Select(volts => volts * rig.Scale / _rig.Scale).ToArray() }));
+    }
+
+    private IEnumerable<Change[]> Alternatives()
+    {
+        Settings settings = _rig.Settings;
+        bool oneSign = _frames.All(frame => frame.Volts.ToArray().Count(volts => volts / _rig.Scale < 0) <= 0.02 * frame.Volts.Length);
+        Change[][] signs = settings.Magnitudes ? [[]] : [[], [("data.scale", -_rig.Scale)], .. oneSign ? [[("data.magnitudes", true)]] : Array.Empty<Change[]>()];
+        Change[][] orders = [[("protocol.order", "from-first")], [("protocol.order", "from-drive")]];
+        IEnumerable<Change[]> others = _rig.IsFromFile ? [] :
+            from protocol in NamedProtocol.Usual(settings.Rig.Electrodes.Count)
+            where protocol.Values == settings.Rig.Protocol.Readings.Count
+            from order in protocol.Name == "reference" ? [[]] : orders
+            select (Change[])[.. protocol.Keys.Where(key => order.All(change => change.Key != key.Key)), .. order];
+        return from layout in (IEnumerable<Change[]>)[[], .. orders, [("protocol.driven", "ignored")], .. others] from sign in signs select (Change[])[.. layout, .. sign];
+    }
+
+    private Finding? Describe(Change[] changes, Likeness likeness)
+    {
+        if (changes.Length == 0 || likeness.RelativeError > Unlike)
+        {
+            return Likeness!.RelativeError > Unlike
+                ? new Finding("The readings are nothing like a vessel's, and no usual protocol fits them. Check the electrodes' wiring, or list the readings with protocol.name = \"list\".", []) : null;
+        }
+
+        Change[] real = [.. changes.Where(change => change.Value is null ? _rig.Declares(change.Key) : TomlEntries.Write(change.Value) != TomlEntries.Write(_rig.UsedValue(change.Key) ?? ""))];
+        IEnumerable<string> causes = real.Select(change => change.Key switch
+        {
+            "protocol.order" => "are in another order",
+            "protocol.driven" => "on driven electrodes are unusable",
+            "data.scale" => "have the opposite sign",
+            "data.magnitudes" => "have lost their signs, and are magnitudes",
+            _ => "follow another protocol",
+        }).Distinct();
+        string cause = Invariant($"The readings {string.Join(" and ", causes)}: they depart from a uniform vessel's by {100 * Likeness!.RelativeError:F0} % as declared, and by {100 * likeness.RelativeError:F0} % when corrected.");
+        return new Finding(cause, [.. real.Select(LineOf)]) { Changes = changes };
+    }
+
+    private Finding? CheckScale(Likeness likeness, Change[] changes)
+    {
+        if (likeness is not { RelativeError: <= Unlike, SiemensPerMetre: { } found } || _rig.Settings.Solver.Kind != Solvers.SolverKind.Elements)
+            return null;
+        double? declared = _rig.Settings.Prior.MedianSiemensPerMetre;
+        if (declared is { } median ? found > median / LevelRatio && found < median * LevelRatio : found is > LeastSiemensPerMetre and < MostSiemensPerMetre)
+            return null;
+
+        double scale = changes.Select(change => change.Value).OfType<double>().FirstOrDefault(value => value == -_rig.Scale, _rig.Scale);
+        double factor = Math.Pow(1000, Math.Round(Math.Log(found / (declared ?? 0.2), 1000)));
+        string expected = declared is null ? "which is no usual liquid" : Invariant($"far from prior.median_s_per_m = {declared:G3}");
+        Change change = ("data.scale", scale * factor);
+        string cause = Invariant($"The readings give {found:G2} S/m, {expected}. Check the units of the values (data.scale makes them volts) and of protocol.current_a.");
+        return new Finding(cause, factor == 1 ? [] : [LineOf(change)]) { Changes = factor == 1 ? [] : [change] };
+    }
+
+    private static string LineOf(Change change) => change.Value is null ? $"no {change.Key}" : $"{change.Key} = {TomlEntries.Write(change.Value)}";
+}

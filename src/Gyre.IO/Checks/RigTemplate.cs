@@ -1,0 +1,105 @@
+using Gyre.IO.Formats;
+using Gyre.IO.Formats.RigFiles;
+using Gyre.IO.Formats.Toml;
+using Gyre.Rigs;
+
+namespace Gyre.IO.Checks;
+
+/// <summary>Writes a commented rig file.</summary>
+public static class RigTemplate
+{
+    private static readonly int[] UsualCounts = [16, 8, 32, 12, 24, 64];
+
+    // Keys without a value are written as comments, with the example given here.
+    private static readonly (string Key, string Example, string Comment)[] Lines =
+    [
+        ("vessel.shape", "\"circle\"", "or \"ellipse\" with radius_y_m, or \"polygon\" with corners_m"),
+        ("vessel.radius_m", "", "MEASURE THIS: the inner radius"),
+        ("vessel.depth_m", "", "MEASURE THIS: the depth of liquid that carries the current"),
+        ("electrodes.count", "", "from 4 to 64"),
+        ("electrodes.width_m", "", "MEASURE THIS: along the wall"),
+        ("electrodes.first_angle_deg", "", "CHECK THIS: electrode 1, from +x (right) towards +y (up)"),
+        ("electrodes.direction", "", "CHECK THIS: or \"clockwise\"; no recording can tell"),
+        ("electrodes.dead", "[5]", "electrodes to leave out; faults are also found frame by frame"),
+        ("protocol.name", "", "adjacent, opposite, skip, reference, list or from-file"),
+        ("protocol.skip", "2", "for \"skip\": the electrodes between each pair"),
+        ("protocol.order", "\"from-drive\"", "if each drive's readings start at the drive, not at electrode 1"),
+        ("protocol.driven", "\"ignored\"", "or \"used\", if the file holds readings on driven electrodes"),
+        ("protocol.reciprocals", "false", "if the file holds only one of each reciprocal pair"),
+        ("protocol.current_a", "0.005", "with it, conductivity is in S/m; without, it is relative"),
+        ("data.scale", "0.001", "the file's values times this are volts"),
+        ("data.magnitudes", "true", "if the signs were lost"),
+        ("data.frame_rate_hz", "20.0", "time stamps in the file win"),
+        ("noise.sd", "0.0001", "in volts; left out, it is estimated"),
+        ("prior.log_sd", "0.5", "how far the log-conductivity varies across the vessel"),
+        ("prior.length_m", "0.03", "the size of the features; 0.3 radii if left out"),
+        ("dynamics.kind", "\"swirl\"", "or reverting (the default), brownian, none"),
+        ("dynamics.memory_s", "1.0", "how long a feature lasts; left out, it is estimated"),
+    ];
+
+    /// <summary>A rig file for 16 electrodes with adjacent drive.</summary>
+    public static string Blank() => Write(Start(16, [("protocol.name", "adjacent")]), "Check each line against your rig.");
+
+    /// <summary>A rig file with the electrode count, protocol, order and sign that best fit a recording.</summary>
+    /// <exception cref="InputException">The recording can't be read, or fits no usual protocol.</exception>
+    public static string For(string recording)
+    {
+        (string path, string? variable) = Sources.Split(recording);
+        int[] counts;
+        CarriedProtocol? carried;
+        using (IFrameSource source = Sources.Open(path, variable))
+            (carried, counts) = (source.Carried, [.. source.PossibleCounts.Distinct()]);
+
+        IEnumerable<Dictionary<string, object?>> starts = carried is not null ? [Start(carried.Protocol.ElectrodeCount, [("protocol.name", "from-file")])] :
+            from values in counts
+            from electrodes in UsualCounts.Union(Enumerable.Range(Electrodes.Fewest, Electrodes.Most - Electrodes.Fewest + 1))
+            let protocol = NamedProtocol.Usual(electrodes).FirstOrDefault(usual => usual.Values == values)
+            where protocol is not null
+            select Start(electrodes, protocol.Keys);
+
+        // Commoner rigs come first, and a later one must fit clearly better.
+        (Dictionary<string, object?> Values, double Error)? best = null;
+        InputException? refusal = null;
+        foreach (Dictionary<string, object?> values in starts.Take(8))
+        {
+            try
+            {
+                foreach ((string key, object? value) in Check(values, recording).Findings.Take(1).SelectMany(finding => finding.Changes))
+                    values[key] = value;
+                double error = Check(values, recording).Likeness?.RelativeError ?? 1;
+                best = 0.8 * best?.Error <= error ? best : (values, error);
+            }
+            catch (InputException fault)
+            {
+                refusal ??= fault;
+            }
+        }
+        return best is { } found
+            ? Write(found.Values, FormattableString.Invariant($"The count and the protocol were fitted to a recording, which departs from a uniform vessel by {100 * found.Error:F0} %."))
+            : throw refusal ?? new InputException(path, $"frames of {counts.FirstOrDefault()} values fit no usual protocol. Run 'gyre init' alone, and list the readings under [protocol].");
+    }
+
+    private static RigCheck Check(Dictionary<string, object?> values, string path)
+    {
+        using Recording recording = Recording.Open(path, RigFile.Parse(Write(values, ""), "the new rig file"));
+        return new RigCheck(recording.Rig, recording.Read());
+    }
+
+    private static Dictionary<string, object?> Start(int electrodes, (string Key, object? Value)[] protocol) => new(protocol.ToDictionary())
+    {
+        ["vessel.radius_m"] = 0.1,
+        ["vessel.depth_m"] = 0.05,
+        ["electrodes.count"] = electrodes,
+        ["electrodes.width_m"] = Math.Round(0.2 / electrodes, 3),
+        ["electrodes.first_angle_deg"] = 0,
+        ["electrodes.direction"] = "counterclockwise",
+    };
+
+    private static string Write(Dictionary<string, object?> values, string note) =>
+        $"# A Gyre rig file, in metres, amperes, volts and seconds.\n# {note}\nformat = {RigFile.Format}\n" + string.Concat(
+            Lines.GroupBy(line => line.Key.Split('.')[0]).Select(section => $"\n[{section.Key}]\n" + string.Concat(section.Select(line =>
+            {
+                string name = line.Key.Split('.')[1], text = values.GetValueOrDefault(line.Key) is { } value ? $"{name} = {TomlEntries.Write(value)}" : $"# {name} = {line.Example}";
+                return $"{text,-32} # {line.Comment}\n";
+            }))));
+}

@@ -1,0 +1,59 @@
+using Gyre.IO.Formats.Arrays;
+using Gyre.IO.Formats.Instruments;
+using Gyre.IO.Formats.Text;
+
+namespace Gyre.IO.Formats;
+
+/// <summary>Chooses a reader by what a file holds, never by its name.</summary>
+internal static class Sources
+{
+    /// <summary>Splits <c>FILE:variable</c>, unless the whole is a file's name.</summary>
+    public static (string Path, string? Variable) Split(string argument)
+    {
+        for (int colon = argument.LastIndexOf(':'); colon > 0 && !Path.Exists(argument); colon = argument.LastIndexOf(':', colon - 1))
+        {
+            if (File.Exists(argument[..colon]))
+                return (argument[..colon], argument[(colon + 1)..]);
+        }
+        return (argument, null);
+    }
+
+    public static IFrameSource Open(string path, string? variable)
+    {
+        if (Directory.Exists(path))
+            return new SciospecFolder(path);
+
+        var start = new byte[4096];
+        long length;
+        using (FileStream stream = InputFile.Open(path))
+            (start, length) = (start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)], stream.Length);
+
+        if (Hdf5File.Recognises(start))
+            return Guarded(path, "HDF5", () => Hdf5File.Open(path, variable));
+        if (MatFile.Recognises(start))
+            return Guarded(path, "MATLAB", () => MatFile.Open(path, variable));
+        if (Workbook.Recognises(start))
+            return Guarded(path, "Excel", () => Workbook.Open(path, variable));
+        if (variable is not null)
+            throw new InputException(path, $"only MATLAB, HDF5 and Excel files have named parts. Remove {InputException.Quote(":" + variable)}.");
+        if (start is [0x1F, 0x8B, ..])
+            throw new InputException(path, "this file is compressed with gzip. Unpack it first.");
+        return NpyFile.Recognises(start) ? Guarded(path, "NumPy", () => NpyFile.Open(path))
+            : GoeFile.Recognises(start) ? new GoeFile(path, length)
+            : SciospecFrame.Recognises(start) ? new SciospecFolder(path)
+            : new TextSource(path, "text", () => TextLines.Read(path));
+    }
+
+    /// <summary>Runs part of a binary reader. Whatever a damaged file makes it or its library throw becomes one clear message.</summary>
+    public static T Guarded<T>(string path, string format, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception failure) when (failure is not (InputException or CountMismatchException or OperationCanceledException or Rigs.SettingException))
+        {
+            throw new InputException(path, $"this {format} file is damaged, cut short, or uses a feature that Gyre can't read ({InputException.Quote(failure.Message, 120)}). Export it again, or as text.");
+        }
+    }
+}

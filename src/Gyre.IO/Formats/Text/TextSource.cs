@@ -1,0 +1,48 @@
+namespace Gyre.IO.Formats.Text;
+
+/// <summary>Delimited text: one frame a line, optionally after a frame number or a time, optionally under a header.</summary>
+/// <param name="path">What messages call it.</param>
+/// <param name="format">What its format is called.</param>
+/// <param name="lines">Reads its lines from the start.</param>
+internal sealed class TextSource(string path, string format, Func<IEnumerable<TextLine>> lines) : IFrameSource
+{
+    public string Format => format;
+
+    public CarriedProtocol? Carried => null;
+
+    public IEnumerable<int> PossibleCounts => [TextLayout.Detect(lines(), expectedValues: 0, path).ValueCount];
+
+    /// <summary>Checks every line, so that a fault is found before any work is done.</summary>
+    public FrameSeries Select(FrameRequest request)
+    {
+        TextLayout layout = TextLayout.Detect(lines(), request.Values, path);
+        if (layout.ValueCount != request.Values)
+            throw new CountMismatchException($"{path}, line {layout.FirstDataLine}", layout.ValueCount);
+
+        IEnumerable<RawFrame> Read(long skipped)
+        {
+            var parser = new LineParser(layout, request, path);
+            foreach (TextLine line in lines().SkipWhile(line => line.Number < layout.FirstDataLine))
+            {
+                double[] values = skipped-- > 0 ? [] : new double[request.Values];
+                double seconds = parser.Parse(line, values);
+                if (values.Length > 0)
+                    yield return new RawFrame(seconds, values);
+            }
+        }
+
+        (long count, double first, double last, long repeats) = (0, 0, double.NaN, 0);
+        foreach (double seconds in Read(0).Select(frame => frame.Seconds!.Value))
+            (first, repeats, last) = (++count == 1 ? seconds : first, repeats + (seconds == last ? 1 : 0), seconds);
+        if (repeats <= count / 10)
+            return new FrameSeries(count, Read, layout.Warnings);
+
+        double step = last > first ? (last - first) / (count - 1) : 1 / request.FrameRateHz;
+        return new FrameSeries(count, skipped => Read(skipped).Select((frame, i) => frame with { Seconds = first + ((skipped + i) * step) }),
+            [.. layout.Warnings, $"{path}: {repeats} time stamps repeat the one before, so the frames were taken as evenly spaced. Save the stamps with more digits to show gaps."]);
+    }
+
+    public void Dispose()
+    {
+    }
+}

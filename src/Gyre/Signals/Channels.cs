@@ -1,0 +1,53 @@
+using Gyre.Rigs;
+using Gyre.Solvers.Elements;
+
+namespace Gyre.Signals;
+
+/// <summary>What is known of a rig's readings before any is fitted: which are used, what sign and size each should have, and on which electrodes.</summary>
+internal sealed class Channels
+{
+    private readonly bool _magnitudes;
+    private readonly bool[] _used;
+
+    /// <param name="rig">The rig.</param>
+    /// <param name="vessel">Its uniform vessel.</param>
+    /// <param name="magnitudes">Whether the signs were lost.</param>
+    /// <param name="pilot">Frames that show which readings are mere copies.</param>
+    public Channels(Rig rig, UniformVessel vessel, bool magnitudes, IEnumerable<Frame> pilot)
+    {
+        (Protocol, _magnitudes, Map) = (rig.Protocol, magnitudes, vessel.MapOf(rig.Protocol));
+        (Expected, KeepsSign) = (vessel.Volts(Map, vessel.UsualContactMetres), vessel.KeepsSign(Map));
+        IEnumerable<int> all = Enumerable.Range(0, Expected.Length);
+        _used = [.. all.Select(i => Protocol.Readings[i].IsUsed && (KeepsSign[i] || !magnitudes) && !rig.Electrodes.Dead.Any(number => Protocol.Uses(i, number - 1)))];
+        foreach (int derived in Redundancy.Derived(Protocol, [.. pilot.Select(Restore)]).ToArray())
+            _used[derived] = false;
+        Used = [.. all.Where(i => _used[i])];
+
+        // With patterns that drive every electrode at once, only those that a reading reads can be blamed.
+        bool Blames(int i, int l) => Protocol.Patterns[Protocol.Readings[i].Pattern][l] != 0 || (Protocol.Uses(i, l) && Protocol.Drives[Protocol.Readings[i].Drive].Count(current => current != 0) == 2);
+        OnElectrode = [.. Enumerable.Range(0, rig.Electrodes.Count).Select(l => Used.Where(i => Blames(i, l)).ToArray())];
+    }
+
+    public Protocol Protocol { get; }
+
+    public TransferMap Map { get; }
+
+    /// <summary>Each reading in a uniform vessel of 1 S/m at 1 A.</summary>
+    public double[] Expected { get; }
+
+    public bool[] KeepsSign { get; }
+
+    public int[] Used { get; }
+
+    /// <summary>For each electrode, the used readings that depend on it.</summary>
+    public int[][] OnElectrode { get; }
+
+    /// <summary>A frame's readings, with lost signs put back and NaN for those that are not used.</summary>
+    public double[] Restore(Frame frame)
+    {
+        double[] volts = frame.Volts.ToArray();
+        for (int i = 0; i < volts.Length; i++)
+            volts[i] = !_used[i] || !double.IsFinite(volts[i]) ? double.NaN : _magnitudes ? Math.CopySign(volts[i], Expected[i]) : volts[i];
+        return volts;
+    }
+}

@@ -1,0 +1,25 @@
+using Gyre.Rigs;
+
+namespace Gyre.Signals;
+
+/// <summary>A frame ready to be fitted, with what was left out of it.</summary>
+internal sealed record PreparedFrame(Frame Frame, FrameFaults Faults, double LogJacobian)
+{
+    public bool HasReadings => Frame.Volts.ToArray().Any(volts => Math.Abs(volts) > 0);
+}
+
+/// <summary>Restores signs, screens out faults and calibrates one run's frames, in order.</summary>
+internal sealed class FramePreparer(Channels channels, double? fullScaleVolts, Calibration? calibration = null)
+{
+    private readonly ChannelScreen _screen = new(channels, fullScaleVolts);
+
+    public PreparedFrame Prepare(Frame frame)
+    {
+        if (frame.Volts.Length != channels.Expected.Length)
+            throw new ArgumentException($"Frame {frame.Number} has {frame.Volts.Length} values, and the protocol has {channels.Expected.Length}.", nameof(frame));
+        double[] volts = channels.Restore(frame);
+        FrameFaults faults = _screen.Apply(volts);
+        double logJacobian = calibration?.Apply(volts) ?? 0;
+        return new PreparedFrame(frame with { Volts = volts }, faults, logJacobian);
+    }
+}

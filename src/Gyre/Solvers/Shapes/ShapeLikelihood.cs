@@ -1,0 +1,96 @@
+using System.Runtime.CompilerServices;
+using Gyre.Numerics;
+using Gyre.Solvers.Elements;
+
+namespace Gyre.Solvers.Shapes;
+
+/// <summary>
+/// The likelihood of solid objects in a uniform liquid. The state's smooth field φ is a level set: the vessel holds a resistive object
+/// where φ is below −<see cref="Threshold"/>, and a conductive one where it is above. Two last coordinates give their contrasts.
+/// It is for one thread.
+/// </summary>
+internal sealed class ShapeLikelihood : ILikelihood
+{
+    public const double Threshold = 1;
+
+    // The prior of the log of the ratio of the smaller conductivity to the larger.
+    private const double LogContrast = -4.5, LogContrastSd = 0.5;
+
+    private readonly StateOnMesh _laid;
+    private readonly int _points, _fieldCount;
+    private readonly double[] _ratios, _factor, _transfers;
+    private readonly Matrix _coefficients, _slopes, _sensitivities, _derivatives;
+    private readonly Sensitivity _sensitivity;
+
+    /// <param name="laid">A state space whose field has unit s.d., on a mesh that resolves the objects' edges.</param>
+    /// <param name="fieldCount">The number of its coordinates that make the level and the field.</param>
+    /// <param name="ratios">The factor that turns each of the mesh's transfer resistances into volts.</param>
+    public ShapeLikelihood(StateOnMesh laid, int fieldCount, double[] ratios)
+    {
+        MeshSolver mesh = laid.Mesh;
+        (_laid, _points, _fieldCount, _ratios) = (laid, mesh.System.Points.Length, fieldCount, ratios);
+        (_factor, _transfers) = (new double[mesh.Plan.FactorLength], new double[ratios.Length]);
+        (_coefficients, _slopes) = (new Matrix(1, laid.Basis.Rows), new Matrix(laid.Basis.Rows, Dimension));
+        (_sensitivities, _derivatives) = (new Matrix(ratios.Length, laid.Basis.Rows), new Matrix(ratios.Length, Dimension));
+        _sensitivity = Sensitivity.Create(mesh.System, mesh.Plan, mesh.Pairs, VectorWidths.Widest);
+        laid.Basis.CopyTo(_slopes);
+    }
+
+    public int Dimension => _laid.Basis.Columns + 2;
+
+    /// <summary>The range of φ over which liquid turns into solid. Wide edges make the fit nearly convex; narrow ones make it true.</summary>
+    public double EdgeWidth { get; set; }
+
+    /// <summary>The frame.</summary>
+    public required WhitenedFrame Frame { get; set; }
+
+    public int ReadingCount => Frame.ReadingCount;
+
+    /// <summary>The transfer resistances of the last state solved, in volts.</summary>
+    public ReadOnlySpan<double> Transfers => _transfers;
+
+    public void Evaluate(Matrix states, Span<Fit> fits)
+    {
+        for (int i = 0; i < states.Rows; i++)
+            fits[i] = Solve(states[i], new double[_transfers.Length]);
+    }
+
+    public bool TryLinearise(ReadOnlySpan<double> state, Linearisation result)
+    {
+        var residual = new double[_transfers.Length];
+        result.Fit = Solve(state, residual);
+        if (!result.Fit.IsValid)
+            return false;
+        _sensitivity.Write(_factor, _coefficients, _sensitivities);
+        Dense.Multiply(_sensitivities, _slopes, _derivatives);
+        for (int pair = 0; pair < _ratios.Length; pair++)
+            Vectors.Scale(_derivatives[pair], _ratios[pair]);
+        return Frame.TryLinearise(_derivatives, residual, result);
+    }
+
+    // σ = liquid·(1 − r + r·ε_r)/(1 − c + c·ε_c), with r and c the shares of resistive and conductive solid: current runs along the edge
+    // of the one and across the edge of the other.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Fit Solve(ReadOnlySpan<double> state, double[] residual)
+    {
+        Span<double> logs = _coefficients[0];
+        _laid.WriteLogCoefficients(state, logs);
+        double resistive = Math.Exp(LogContrast + (LogContrastSd * state[^2])), conductive = Math.Exp(LogContrast + (LogContrastSd * state[^1]));
+        for (int i = 0; i < _points; i++)
+        {
+            double liquid = _laid.Offsets[i] + (_laid.Basis[i, 0] * state[0]), level = logs[i] - liquid;
+            double r = 1 / (1 + Math.Exp((level + Threshold) / EdgeWidth)), c = 1 / (1 + Math.Exp((Threshold - level) / EdgeWidth));
+            double above = 1 - r + (r * resistive), below = 1 - c + (c * conductive);
+            logs[i] = liquid + Math.Log(above / below);
+
+            Span<double> slopes = _slopes[i];
+            _laid.Basis[i][1.._fieldCount].CopyTo(slopes[1..]);
+            Vectors.Scale(slopes[1.._fieldCount], (((1 - resistive) * r * (1 - r) / above) + ((1 - conductive) * c * (1 - c) / below)) / EdgeWidth);
+            (slopes[^2], slopes[^1]) = (LogContrastSd * r * resistive / above, -LogContrastSd * c * conductive / below);
+        }
+        Vectors.Exp(logs);
+        _laid.Mesh.Solve(logs, _transfers, _factor);
+        Vectors.MultiplyEach(_transfers, _ratios, _transfers);
+        return Frame.FitOf(_transfers, residual);
+    }
+}

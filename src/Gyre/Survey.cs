@@ -1,0 +1,69 @@
+using Gyre.Rigs;
+using Gyre.Signals;
+using Gyre.Solvers.Elements;
+using MathNet.Numerics.Statistics;
+
+namespace Gyre;
+
+/// <summary>How like a vessel's a frame's readings are, under one description of them.</summary>
+/// <param name="RelativeError">The r.m.s. departure from the best uniform vessel, from 0 to 1. A true description gives under about 0.5.</param>
+/// <param name="SiemensPerMetre">That vessel's conductivity, if the current is known.</param>
+public sealed record Likeness(double RelativeError, double? SiemensPerMetre);
+
+/// <summary>One electrode over some frames.</summary>
+/// <param name="Number">Its number, from 1.</param>
+/// <param name="FaultyShare">The share of the frames in which it was left out.</param>
+/// <param name="Fault">The first fault seen.</param>
+/// <param name="Gain">The median of its readings over a uniform vessel's; NaN if it has none.</param>
+/// <param name="Reciprocity">The median relative gap between its readings and their reciprocals; NaN if there are none.</param>
+public sealed record ElectrodeHealth(int Number, double FaultyShare, ChannelFault Fault, double Gain, double Reciprocity);
+
+/// <summary>What some frames say of the instrument.</summary>
+/// <param name="Used">The readings that count in a sound frame.</param>
+/// <param name="RmsVolts">Their size.</param>
+/// <param name="NoiseVolts">Their noise, from the roughness of successive frames; NaN with fewer than three.</param>
+/// <param name="Reciprocity">The median relative gap between reciprocal readings; NaN if there are none.</param>
+/// <param name="Electrodes">Each electrode.</param>
+public sealed record Health(int Used, double RmsVolts, double NoiseVolts, double Reciprocity, IReadOnlyList<ElectrodeHealth> Electrodes);
+
+/// <summary>Compares recordings with a uniform vessel, cheaply and with no inversion.</summary>
+/// <param name="rig">The vessel and the electrodes. Settings passed later may have any protocol on them.</param>
+public sealed class Survey(Rig rig)
+{
+    private readonly UniformVessel _vessel = new(rig);
+
+    /// <summary>Measures how well some settings describe the first frame that has readings. Null if none has.</summary>
+    public Likeness? LikenessOf(Settings settings, IEnumerable<Frame> frames)
+    {
+        var channels = new Channels(settings.Rig, _vessel, settings.Magnitudes, pilot: []);
+        if (frames.Select(new FramePreparer(channels, settings.FullScaleVolts).Prepare).FirstOrDefault(frame => frame.HasReadings) is not { } first)
+            return null;
+        UniformFit fit = UniformFit.Of(_vessel, channels.Map, channels.Protocol, first.Frame.Volts.ToArray());
+        return new Likeness(fit.RelativeError, settings.CurrentAmperes / fit.AmperesPerSiemensPerMetre);
+    }
+
+    /// <summary>Measures noise, reciprocity and each electrode's health over successive frames.</summary>
+    public Health HealthOf(Settings settings, IReadOnlyList<Frame> frames)
+    {
+        var channels = new Channels(settings.Rig, _vessel, settings.Magnitudes, frames.Take(Model.PilotFrames));
+        PreparedFrame[] prepared = [.. frames.Select(new FramePreparer(channels, settings.FullScaleVolts).Prepare)];
+        double[][] volts = [.. prepared.Select(frame => frame.Frame.Volts.ToArray())];
+        double[] typical = [.. Enumerable.Range(0, channels.Expected.Length).Select(i => Median(volts.Select(frame => frame[i])))];
+        UniformFit fit = UniformFit.Of(_vessel, channels.Map, channels.Protocol, typical);
+        double[] uniform = _vessel.Volts(channels.Map, fit.ContactMetres);
+        Dictionary<int, double> gaps = channels.Protocol.Twins().Where(twin => channels.KeepsSign[twin.Reading]).ToDictionary(
+            twin => twin.Reading, twin => 2 * Math.Abs(typical[twin.Reading] - (twin.Sign * typical[twin.Original])) / (Math.Abs(typical[twin.Reading]) + Math.Abs(typical[twin.Original])));
+
+        // A second difference of white noise has variance 6σ², and its median size is 0.6745 of its s.d.
+        double roughness = Median(from t in Enumerable.Range(0, Math.Max(0, volts.Length - 2)) from i in channels.Used select Math.Abs(volts[t][i] - (2 * volts[t + 1][i]) + volts[t + 2][i]));
+        ElectrodeHealth[] electrodes = [.. channels.OnElectrode.Select((readings, l) =>
+        {
+            ChannelFault[] faults = [.. prepared.SelectMany(frame => frame.Faults.Electrodes).Where(fault => fault.Number == l + 1).Select(fault => fault.Fault)];
+            double gain = Median(readings.Where(i => channels.KeepsSign[i]).Select(i => typical[i] / (fit.AmperesPerSiemensPerMetre * uniform[i])));
+            return new ElectrodeHealth(l + 1, (double)faults.Length / prepared.Length, faults.FirstOrDefault(), gain, Median(readings.Where(gaps.ContainsKey).Select(i => gaps[i])));
+        })];
+        return new Health(channels.Used.Length, typical.Where(double.IsFinite).RootMeanSquare(), roughness / (0.6745 * Math.Sqrt(6)), Median(gaps.Values), electrodes);
+    }
+
+    private static double Median(IEnumerable<double> values) => values.Where(double.IsFinite).Median();
+}
