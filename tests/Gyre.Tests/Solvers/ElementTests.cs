@@ -105,6 +105,16 @@ public class ElementTests
     }
 
     [Fact]
+    public void A_conductive_core_reads_as_its_Fourier_series_says()
+    {
+        double[] series = [-0.10051, -0.043449, -0.023114, -0.013292, -0.0081613, -0.0056514, -0.004897];
+        var meshes = new RigMeshes(new Rig(Shape("circle"), Electrodes.Ring(16, 0.4 * Math.Tau / 16), Protocol.Adjacent(16)));
+        MeshSolver mesh = meshes.For(MeshGrading.For(Resolution.Fine));
+        double[] volts = meshes.Map.Volts(mesh.Solve(new Field(0) { Discs = [new(default, 0.33, 6)] }, mesh.LogCoefficients(0, Vectors.Filled(16, Math.Log(0.02)))));
+        Assert.InRange(series.Zip(volts, (exact, found) => (found / exact) - 1).Rms(), 0, 0.02);
+    }
+
+    [Fact]
     public void An_ellipse_reads_as_the_polygon_that_follows_it()
     {
         Vessel ellipse = Shape("ellipse"), polygon = Vessel.Polygon(Enumerable.Range(0, 200).Select(i => new Point(1.3 * Math.Cos(Math.Tau * i / 200), 0.7 * Math.Sin(Math.Tau * i / 200))), 1);

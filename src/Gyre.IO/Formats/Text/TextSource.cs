@@ -10,7 +10,7 @@ internal sealed class TextSource(string path, string format, Func<IEnumerable<Te
 
     public CarriedProtocol? Carried => null;
 
-    public IEnumerable<int> PossibleCounts => [TextLayout.Detect(lines(), expectedValues: 0, path).ValueCount];
+    public IEnumerable<int> PossibleCounts => TextLayout.Detect(lines(), expectedValues: int.MaxValue, path).ValueCount is var most ? [most, most - 1, most - 2] : [];
 
     /// <summary>Checks every line, so that a fault is found before any work is done.</summary>
     public FrameSeries Select(FrameRequest request)

@@ -8,6 +8,7 @@ namespace Gyre.Solvers.Elements;
 internal static class CutElements
 {
     private const int Divisions = 10, Nodes = QuadraticTriangle.Nodes, EntryCount = Nodes * (Nodes + 1) / 2;
+    private const double Share = 1.0 / (Divisions * Divisions);
 
     /// <summary>The plan's entries, with each triangle's scaled by the discs over it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -44,25 +45,29 @@ internal static class CutElements
     private static double RatioOf(double logChange) => Math.Exp(Math.Clamp(logChange, -12, 12));
 
     // The centroid rule on a hundred small triangles. The smooth part of the field counts by its mean over the three coefficients.
+    // Sampled pointwise, a good conductor would short the whole triangle. Current crosses its edge in series, so it counts by its harmonic mean.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Integrate(ReadOnlySpan<Point> nodes, Field field, Span<Entry> entries)
     {
         Span<double> x = stackalloc double[Nodes], y = stackalloc double[Nodes], sums = stackalloc double[EntryCount];
+        double meanResistivity = 0;
         for (int row = 0; row < Divisions; row++)
         {
             for (int k = 0; k < (2 * (Divisions - row)) - 1; k++)
             {
                 double shift = (1 + (k % 2)) / 3.0;
                 var place = new Point(((k / 2) + shift) / Divisions, (row + shift) / Divisions);
-                double ratio = RatioOf(field.LogAt(QuadraticTriangle.WriteSlopes(nodes, place, 1.0 / (Divisions * Divisions), x, y)));
+                double ratio = RatioOf(field.LogAt(QuadraticTriangle.WriteSlopes(nodes, place, Share, x, y)));
+                meanResistivity += Share / Math.Max(1, ratio);
                 for (int i = 0, entry = 0; i < Nodes; i++)
                 {
                     for (int j = 0; j <= i; j++)
-                        sums[entry++] += ratio * ((x[i] * x[j]) + (y[i] * y[j])) / 3;
+                        sums[entry++] += Math.Min(1, ratio) * ((x[i] * x[j]) + (y[i] * y[j])) / 3;
                 }
             }
         }
+        double conductive = 1 / meanResistivity;
         for (int i = 0; i < EntryCount; i++)
-            entries[i] = new Entry(sums[i], sums[i], sums[i], entries[i].Offset);
+            entries[i] = new Entry(conductive * sums[i], conductive * sums[i], conductive * sums[i], entries[i].Offset);
     }
 }
