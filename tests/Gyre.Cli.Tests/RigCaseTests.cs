@@ -122,6 +122,38 @@ public sealed class RigCaseTests : IDisposable
     }
 
     [Fact]
+    public void A_floating_electrode_whose_noise_has_a_plausible_size_is_caught_by_reciprocity()
+    {
+        double[][] frames = _ring.Simulate(8, 0);
+        var (protocol, random) = (Protocol.Adjacent(16), new Random(1));
+        Run run = _ring.Track(frames.Select((frame, t) => frame.Select((volts, i) => t >= 4 && protocol.Uses(i, 4) ? volts * 3 * (random.NextDouble() - 0.3) : volts)));
+        Assert.Contains("electrode 5 are implausible in 4 frames (5, ", run.Warnings);
+        Assert.Equal(0.1, run.Table["mean_conductivity"][^1], 0.002);
+    }
+
+    [Fact]
+    public void Transposed_frames_and_swapped_leads_are_named()
+    {
+        double[] frame = _ring.Simulate(1, 0.5)[0];
+        string Check(IEnumerable<double> values) => Cli.Run("check", _ring.Save([values]), "--rig", _ring.Rig, "--threads", "1") is { Code: 2 } refused ? refused.Error : "passed";
+        Assert.Contains("drive by drive", Check(Enumerable.Range(0, 208).Select(i => frame[(i % 16 * 13) + (i / 16)])));
+
+        int Wired(int number) => number is 3 or 4 ? 7 - number : number;
+        string list = string.Join(',', Protocol.Adjacent(16).Readings.Select(reading =>
+            $"[{Wired(reading.Drive + 1)},{Wired(((reading.Drive + 1) % 16) + 1)},{Wired(reading.Pattern + 1)},{Wired(((reading.Pattern + 1) % 16) + 1)}]"));
+        Assert.Matches("electrode 3.* swapped leads", Check(_ring.Simulate(1, 0.5, "protocol.name=list", $"protocol.readings=[{list}]")[0]));
+    }
+
+    [Fact]
+    public void A_reference_in_other_units_is_blamed_and_not_the_rig_file()
+    {
+        double[][] frames = _ring.Simulate(2, 0);
+        string warnings = _ring.Track(frames, "--reference", _ring.Save(frames.Select(frame => frame.Select(volts => 1000 * volts)))).Warnings;
+        Assert.Contains("fits the recording, but not the reference", warnings);
+        Assert.DoesNotContain("data.scale = ", warnings);
+    }
+
+    [Fact]
     public void Single_faulty_channels_are_named_and_a_declared_dead_electrode_is_never_read()
     {
         double[][] frames = _ring.Simulate(12, 1);

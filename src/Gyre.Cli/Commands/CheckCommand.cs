@@ -15,7 +15,7 @@ internal static class CheckCommand
         var options = new Options();
         var command = new Command("check", "Says whether a recording and a rig file agree, and names the likely mistake where they don't.")
         {
-            options.Frames, options.Rig, options.Range, options.Reference, options.Set,
+            options.Frames, options.Rig, options.Range, options.Reference, options.Set, options.Seed, options.Threads,
         };
         return options.WithRig(command, (parsed, rig) =>
         {
@@ -51,7 +51,7 @@ internal static class CheckCommand
         output.WriteLine("\nElectrode  Gain  Reciprocity  State");
         foreach (ElectrodeHealth electrode in health.Electrodes)
         {
-            string state = electrode.FaultyShare > 0 ? $"{electrode.Fault.ToString().ToLowerInvariant()} in {Percent(electrode.FaultyShare)} of the frames" : double.IsNaN(electrode.Gain) ? "not used" : "sound";
+            string state = electrode.FaultyShare > 0 ? $"{electrode.Fault.ToString().ToLowerInvariant()} in {Percent(electrode.FaultyShare)} of the frames" : double.IsNaN(electrode.Gain) ? "not used" : electrode.Gain < 0 ? "reversed" : "sound";
             output.WriteLine($"{electrode.Number,9}  {(double.IsNaN(electrode.Gain) ? "–" : $"{electrode.Gain:F2}"),4}  {Percent(electrode.Reciprocity),11}  {state}");
         }
         output.WriteLine();

@@ -21,7 +21,7 @@ public sealed record Finding(string Cause, IReadOnlyList<string> Lines)
 public sealed class RigCheck
 {
     // A field that is far from uniform departs by up to about the second; nothing is searched for below the first.
-    private const double Sound = 0.12, Unlike = 0.75, Improvement = 0.7;
+    private const double Sound = 0.12, Unlike = 0.75, Improvement = 0.7, ReciprocityLimit = 0.25;
     private const double LeastSiemensPerMetre = 5e-4, MostSiemensPerMetre = 80, LevelRatio = 30;
 
     private readonly RigFile _rig;
@@ -81,10 +81,7 @@ public sealed class RigCheck
     private Finding? Describe(Change[] changes, Likeness likeness)
     {
         if (changes.Length == 0 || likeness.RelativeError > Unlike)
-        {
-            return Likeness!.RelativeError > Unlike
-                ? new Finding("The readings are nothing like a vessel's, and no usual protocol fits them. Check the electrodes' wiring, or list the readings with protocol.name = \"list\".", []) : null;
-        }
+            return Likeness!.RelativeError > Sound ? Unexplained() : null;
 
         Change[] real = [.. changes.Where(change => change.Value is null ? _rig.Declares(change.Key) : TomlEntries.Write(change.Value) != TomlEntries.Write(_rig.UsedValue(change.Key) ?? ""))];
         IEnumerable<string> causes = real.Select(change => change.Key switch
@@ -97,6 +94,22 @@ public sealed class RigCheck
         }).Distinct();
         string cause = Invariant($"The readings {string.Join(" and ", causes)}: they depart from a uniform vessel's by {100 * Likeness!.RelativeError:F0} % as declared, and by {100 * likeness.RelativeError:F0} % when corrected.");
         return new Finding(cause, [.. real.Select(LineOf)]) { Changes = changes };
+    }
+
+    /// <summary>The mistakes that no line of a rig file mends.</summary>
+    private Finding? Unexplained()
+    {
+        int drives = _rig.Settings.Rig.Protocol.Drives.Count, each = _rig.Settings.Rig.Protocol.Readings.Count / drives;
+        Frame Transposed(Frame frame) => frame with { Volts = Enumerable.Range(0, frame.Volts.Length).Select(i => frame.Volts.Span[(i % each * drives) + (i / each)]).ToArray() };
+        if (drives * each == _frames[0].Volts.Length && Survey.LikenessOf(_rig.Settings, _frames.Select(Transposed))?.RelativeError < Improvement * Improvement * Likeness!.RelativeError)
+            return new Finding("Each frame seems to list the first reading of every drive, then the second, and so on. Save it drive by drive instead.", []);
+
+        Health health = Survey.HealthOf(_rig.Settings, _frames);
+        if (health.Electrodes.Where(electrode => electrode.Gain < 0).Select(electrode => electrode.Number).ToArray() is { Length: 1 or 2 } reversed)
+            return new Finding($"The readings that use electrode {string.Join(" or ", reversed)} have the wrong sign. Check for swapped leads there.", []);
+        string? cause = Likeness!.RelativeError > Unlike ? "The readings are nothing like a vessel's"
+            : health.Reciprocity > ReciprocityLimit ? Invariant($"Reciprocal readings differ by {100 * health.Reciprocity:F0} %, which no field can cause") : null;
+        return cause is null ? null : new Finding($"{cause}, and no usual protocol fits them. Check the electrodes' wiring, or list the readings with protocol.name = \"list\".", []);
     }
 
     private Finding? CheckScale(Likeness likeness, Change[] changes)

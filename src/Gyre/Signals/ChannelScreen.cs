@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Gyre.Rigs;
 
 namespace Gyre.Signals;
 
@@ -37,10 +38,10 @@ public sealed record FrameFaults(IReadOnlyList<(int Number, ChannelFault Fault)>
 /// <summary>Finds faulty readings frame by frame. The limits are wide: a solid object can change a reading severalfold, and must pass.</summary>
 internal sealed class ChannelScreen(Channels channels, double? fullScaleVolts)
 {
-    private const double OddRatio = 6, WildRatio = 30, FalseAlarmChance = 1e-8;
+    private const double OddRatio = 6, WildRatio = 30, TwinRatio = 2, FalseAlarmChance = 1e-8;
 
     private readonly ChannelFault[] _faults = new ChannelFault[channels.Expected.Length];
-    private readonly bool[] _odd = new bool[channels.Expected.Length];
+    private readonly bool[] _odd = new bool[channels.Expected.Length], _unequal = new bool[channels.Expected.Length];
     private readonly int[] _repeats = new int[channels.Expected.Length];
     private readonly double[] _previous = new double[channels.Expected.Length], _scratch = new double[channels.Used.Length];
     private readonly double _expectedRms = Math.Sqrt(channels.Used.Sum(i => channels.Expected[i] * channels.Expected[i]) / channels.Used.Length);
@@ -63,7 +64,21 @@ internal sealed class ChannelScreen(Channels channels, double? fullScaleVolts)
                 : size > WildRatio * Math.Max(Math.Abs(expected), (channels.KeepsSign[i] ? 0.02 : 0.5) * rms) ? ChannelFault.Implausible : ChannelFault.None;
             suspects += _odd[i] || _repeats[i] > 0 || _faults[i] != ChannelFault.None ? 1 : 0;
         }
-        return MarkClipped(volts, level) || suspects > 0 ? LeaveOut(volts) : FrameFaults.None;
+        return MarkClipped(volts, level) | MarkUnequalTwins(volts) || suspects > 0 ? LeaveOut(volts) : FrameFaults.None;
+    }
+
+    /// <summary>A floating electrode gives noise of a plausible size, but no field can break reciprocity. True if enough readings break it to blame an electrode.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool MarkUnequalTwins(double[] volts)
+    {
+        int count = 0;
+        foreach (Twin twin in channels.Twins)
+        {
+            bool unequal = twin.Sign * volts[twin.Reading] / volts[twin.Original] is < 1 / TwinRatio or > TwinRatio;
+            _unequal[twin.Reading] = _unequal[twin.Original] = unequal;
+            count += unequal ? 1 : 0;
+        }
+        return count * channels.OnElectrode.Length > channels.Twins.Length;
     }
 
     /// <summary>The median of reading over expected reading, which a minority of faults can't move far.</summary>
@@ -134,6 +149,7 @@ internal sealed class ChannelScreen(Channels channels, double? fullScaleVolts)
             (i => _faults[i] is ChannelFault.Missing or ChannelFault.Zero or ChannelFault.Clipped, ChannelFault.None, 0.999, 0.999),
             (i => _repeats[i] > 0, ChannelFault.Stuck, 0.999, 0.3),
             (i => _odd[i] || _faults[i] != ChannelFault.None, ChannelFault.Implausible, 0.7, 0.15),
+            (i => _unequal[i], ChannelFault.Implausible, 0.5, 0.1),
         ];
         foreach ((Func<int, bool> shows, ChannelFault fault, double ownShare, double othersShare) in symptoms)
         {

@@ -23,6 +23,8 @@ internal sealed class Channels
             _used[derived] = false;
         Used = [.. all.Where(i => _used[i])];
 
+        Twins = [.. Protocol.Twins().Where(twin => _used[twin.Reading] && _used[twin.Original] && KeepsSign[twin.Reading])];
+
         // With patterns that drive every electrode at once, only those that a reading reads can be blamed.
         bool Blames(int i, int l) => Protocol.Patterns[Protocol.Readings[i].Pattern][l] != 0 || (Protocol.Uses(i, l) && Protocol.Drives[Protocol.Readings[i].Drive].Count(current => current != 0) == 2);
         OnElectrode = [.. Enumerable.Range(0, rig.Electrodes.Count).Select(l => Used.Where(i => Blames(i, l)).ToArray())];
@@ -38,6 +40,9 @@ internal sealed class Channels
     public bool[] KeepsSign { get; }
 
     public int[] Used { get; }
+
+    /// <summary>Pairs of used readings that reciprocity makes equal in any field.</summary>
+    public Twin[] Twins { get; }
 
     /// <summary>For each electrode, the used readings that depend on it.</summary>
     public int[][] OnElectrode { get; }

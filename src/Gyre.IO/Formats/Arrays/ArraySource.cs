@@ -7,13 +7,14 @@ internal sealed class ArraySource : IFrameSource
 {
     private readonly string _path;
     private readonly IDisposable _file;
-    private readonly StoredArray[] _candidates;
+    private readonly StoredArray[] _candidates, _clocks;
 
     public ArraySource(string path, string format, IReadOnlyList<StoredArray> arrays, string? variable, IDisposable file)
     {
         (_path, Format, _file) = (path, format, file);
         (Carried, StoredArray? readings) = KuopioLayout.Find(arrays, variable, path);
         _candidates = readings is not null ? [readings] : [.. arrays.Where(array => variable is null || array.Name == variable.TrimStart('/'))];
+        _clocks = [.. arrays.Where(array => array.Name.Split('.', '/')[^1].ToUpperInvariant() is var name && (name == "T" || name.StartsWith("TIME", StringComparison.Ordinal)))];
         if (_candidates.Length == 0)
         {
             throw new InputException(path, arrays.Count == 0
@@ -56,6 +57,8 @@ internal sealed class ArraySource : IFrameSource
             : new FrameSeries(chosen.Frames, first => chosen.ReadFrom(first, request.Magnitudes, _path, Format).Select(row => new RawFrame(null, row)));
         if (ArrayLayout.Of(chosen.Array).Count(layout => layout.Width == chosen.Width) > 1)
             series = series with { Warnings = [.. series.Warnings, $"{_path}: the array {chosen.Array} fits either way round. Each {(chosen.Array.ColumnMajor && !chosen.Array.StoredTransposed ? "column" : "row")} was taken as a frame."] };
+        if (chosen.Width == request.Values && _clocks.FirstOrDefault(clock => clock.Length == chosen.Frames) is { } unread)
+            series = series with { Warnings = [.. series.Warnings, $"{_path}: the array {unread} looks like times, and was not read. Set data.frame_rate_hz, or save the seconds as each frame's first value."] };
         return series;
     }
 
