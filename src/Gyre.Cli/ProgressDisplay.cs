@@ -26,6 +26,12 @@ internal static class ProgressDisplay
         return job(new Reporter(SecondsBetweenLines, clock, share => terminal.Error.WriteLine($"{title}: {100 * share:F0} %, {TimeLeft(share)}")));
     }
 
+    public static void Run(Terminal terminal, string title, Action<IProgress<double>> job) => Run(terminal, title, progress =>
+    {
+        job(progress);
+        return true;
+    });
+
     public static string Duration(double seconds) =>
         seconds < 10 ? $"{seconds:F1} s" : seconds < 120 ? $"{seconds:F0} s" : seconds < 7200 ? $"{seconds / 60:F0} min" : $"{seconds / 3600:F1} h";
 

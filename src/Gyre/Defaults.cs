@@ -45,7 +45,8 @@ internal static class Defaults
         // The paper's length, shortened where points on the wall would be too close for it.
         CollocationDesign design = CollocationDesign.Rings(settings.Rig, settings.Solver.Points ?? 209);
         double length = 0.211 * Math.Min(1, 48.0 / (design.Wall.Length + design.Electrodes.Length)) * settings.Rig.Vessel.SizeMetres;
-        return settings.Solver with { Points = design.Count, LengthMetres = settings.Solver.LengthMetres ?? Search.Rounded(length, 3) };
+        int points = settings.Solver.ToleranceVolts is null ? design.Count : settings.Solver.Points ?? 523;
+        return settings.Solver with { Points = points, LengthMetres = settings.Solver.LengthMetres ?? Search.Rounded(length, 3) };
     }
 
     private static Prior PriorOf(Settings settings, bool calibrated)

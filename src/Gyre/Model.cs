@@ -5,6 +5,7 @@ using Gyre.Numerics;
 using Gyre.Rigs;
 using Gyre.Signals;
 using Gyre.Solvers;
+using Gyre.Solvers.Collocation;
 
 namespace Gyre;
 
@@ -36,6 +37,9 @@ public sealed class Model
     /// <summary>The indices, in the order of <see cref="Posterior.Indices"/>.</summary>
     public IReadOnlyList<IndexDefinition> Indices => IndexEvaluator.Definitions;
 
+    /// <summary>The collocation solver's points: interior, wall, then electrodes. Empty for the element solver.</summary>
+    public IReadOnlyList<Point> CollocationPoints => (Forward as CollocationSolver)?.DesignMetres ?? [];
+
     internal StateSpace Space { get; }
 
     internal FieldDynamics Dynamics { get; }
@@ -58,6 +62,9 @@ public sealed class Model
     public static Model Create(
         Settings settings, IEnumerable<Frame>? pilot = null, RunOptions? options = null, IEnumerable<Frame>? reference = null, CancellationToken cancellation = default) =>
         ModelBuilder.Build(settings, pilot ?? [], reference, options ?? new RunOptions(), cancellation);
+
+    /// <summary>The state whose field is nearest to a known smooth one.</summary>
+    public double[] StateOf(Field field) => Space.Project(field);
 
     /// <summary>The readings that a known field would give, and the log density of a frame under them. No reading is screened out.</summary>
     public Prediction Predict(Field field, Frame? against = null)

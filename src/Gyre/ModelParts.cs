@@ -61,7 +61,8 @@ internal sealed class ModelParts
         if (settings.Solver.Kind == SolverKind.Elements)
             return Channels.Expected;
         var space = new StateSpace(new Expansion(_rig.Vessel, new Kernel(10 * _rig.Vessel.SizeMetres, double.PositiveInfinity)), 1, 0, 0, 1);
-        var solver = new CollocationSolver(_rig, 1, settings.Solver with { AmplitudeSquareVolts = 1 }, space, VectorWidths.Widest);
+        Solver rings = settings.Solver with { AmplitudeSquareVolts = 1, ToleranceVolts = null, Points = settings.Solver.ToleranceVolts is null ? settings.Solver.Points : 209 };
+        var solver = new CollocationSolver(_rig, 1, rings, space, VectorWidths.Widest);
         return [.. solver.Predict(new Field(0), against: null, settings.Noise).MeanVolts];
     }
 }

@@ -2,6 +2,7 @@ using Gyre.Fields;
 using Gyre.Inference;
 using Gyre.Numerics;
 using Gyre.Rigs;
+using Gyre.Solvers;
 
 namespace Gyre;
 
@@ -10,7 +11,7 @@ public static class Tuner
 {
     private const int Rounds = 2, NoiseFrames = 4;
 
-    /// <summary>Maximises the evidence of some frames over the noise, the pace of change, and the prior's s.d. and length.</summary>
+    /// <summary>Maximises the evidence of some frames over the noise, the pace of change, the prior's s.d. and length, and any collocation kernel.</summary>
     /// <param name="model">Where to start.</param>
     /// <param name="frames">Frames in order.</param>
     /// <param name="trySwirl">Whether reverting dynamics may give way to a swirl.</param>
@@ -34,7 +35,37 @@ public static class Tuner
                 model = Evidence(swirl) > Evidence(model) + 5 ? swirl : model;
             }
         }
-        return BestNoise(model, Evidence, 1.3);
+        return BestNoise(model.Settings.Solver.Kind == SolverKind.Collocation ? FitKernel(model, frames, cancellation) : model, Evidence, 1.3);
+    }
+
+    /// <summary>Empirical Bayes for the collocation solver: maximises the evidence of some frames over its kernel's length and amplitude.</summary>
+    /// <exception cref="ArgumentException">The model has another solver.</exception>
+    public static Model FitKernel(Model model, IReadOnlyList<Frame> frames, CancellationToken cancellation = default)
+    {
+        if (model.Settings.Solver is not { Kind: SolverKind.Collocation, LengthMetres: { } length, AmplitudeSquareVolts: { } amplitude })
+            throw new ArgumentException("Only the collocation solver has a kernel.", nameof(model));
+
+        // Σ swings by decades with the length, so each length is judged at its own best amplitude.
+        (Model Model, double LogEvidence) best = (model, double.NegativeInfinity);
+        double Evidence(double tried, double variance)
+        {
+            try
+            {
+                Model candidate = model.With(model.Settings with { Solver = model.Settings.Solver with { LengthMetres = Search.Rounded(tried, 3), AmplitudeSquareVolts = Rounded(variance) } });
+                double evidence = LogEvidence(candidate, frames, cancellation);
+                best = evidence > best.LogEvidence ? (candidate, evidence) : best;
+                return evidence;
+            }
+            catch (SettingException)
+            {
+                // A greedy design may not reach its tolerance with this kernel.
+                return double.NaN;
+            }
+        }
+
+        double size = model.Settings.Rig.Vessel.SizeMetres;
+        Search.Maximise(tried => Search.Maximise(variance => Evidence(tried, variance), amplitude, 3, amplitude / 1e4, amplitude * 1e4).Value, length, 1.15, 0.05 * size, size);
+        return best.Model;
     }
 
     /// <summary>The summed log evidence of frames under the Gaussian filter. A frame that can't be fitted counts as −10⁹.</summary>

@@ -40,6 +40,11 @@ public sealed record Solver
     /// <summary>Collocation: the size of the design, wall included. The nearest design of whole rings is used.</summary>
     public int? Points { get; init; }
 
+    /// <summary>
+    /// Collocation: if given, the design is grown greedily, up to <see cref="Points"/>, until the r.m.s. error of the voltages from electrode 1 is this small.
+    /// </summary>
+    public double? ToleranceVolts { get; init; }
+
     /// <summary>Collocation: the length ℓ of the potential's kernel.</summary>
     public double? LengthMetres { get; init; }
 
@@ -50,6 +55,7 @@ public sealed record Solver
     {
         SettingException.RequireBetween("solver.points", Points, 30, 2000);
         SettingException.RequireBetween("solver.length_m", LengthMetres, 0.01 * vessel.SizeMetres, 2 * vessel.SizeMetres);
+        SettingException.RequirePositive("solver.tolerance_v", ToleranceVolts);
         SettingException.RequirePositive("solver.amplitude", AmplitudeSquareVolts);
     }
 }

@@ -43,6 +43,7 @@ internal static class ModelKeys
         Flag("solver.model_error", s => s.Solver.ModelError, (s, v) => s with { Solver = s.Solver with { ModelError = v } }),
         Choice<Resolution>("solver.resolution", s => s.Solver.Resolution, (s, v) => s with { Solver = s.Solver with { Resolution = v } }),
         Integer("solver.points", s => s.Solver.Points, (s, v) => s with { Solver = s.Solver with { Points = v } }),
+        Number("solver.tolerance_v", s => s.Solver.ToleranceVolts, (s, v) => s with { Solver = s.Solver with { ToleranceVolts = v } }),
         Number("solver.length_m", s => s.Solver.LengthMetres, (s, v) => s with { Solver = s.Solver with { LengthMetres = v } }),
         Number("solver.amplitude", s => s.Solver.AmplitudeSquareVolts, (s, v) => s with { Solver = s.Solver with { AmplitudeSquareVolts = v } }),
         Choice<FilterKind>("filter.kind", s => s.Filter.Kind, (s, v) => s with { Filter = s.Filter with { Kind = v } }),

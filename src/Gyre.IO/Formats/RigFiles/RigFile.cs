@@ -70,7 +70,8 @@ public sealed class RigFile
     public string ToToml(Settings settings) => $"format = {Format}\n" + string.Concat(Describe(settings).Select(section =>
         $"\n[{section.Key}]\n" + string.Concat(section.Select(key => $"{key.Name} = {TomlEntries.Write(key.Value)}\n"))));
 
-    internal static RigFile Parse(string text, string path) => new(path, [.. TomlEntries.Read(text, path)], carried: null);
+    /// <summary>Reads a rig file from its text. Messages call it <paramref name="path"/>.</summary>
+    public static RigFile Parse(string text, string path) => new(path, [.. TomlEntries.Read(text, path)], carried: null);
 
     /// <summary>The same file with some keys changed, or removed where the value is null. Null if that makes no rig.</summary>
     internal RigFile? With(IReadOnlyList<(string Key, object? Value)> changes)
@@ -109,7 +110,7 @@ public sealed class RigFile
         string remedy = carriesPatterns && !IsFromFile ? "The recording carries its own patterns: under [protocol], keep only name = \"from-file\"."
             : usual.FirstOrDefault(protocol => protocol.Values == found) is { } fitting ? $"Under [protocol], {fitting} would fit; 'gyre check' then tests it."
             : $"With {count} electrodes a frame has {string.Join("; ", usual.DistinctBy(protocol => protocol.Values).Take(6).Select(protocol => $"{protocol.Values} for {protocol}"))}. "
-                + (otherCounts.Length > 0 ? $"Adjacent drive on {string.Join(" or ", otherCounts)} electrodes would fit." : "Check the export for lost or extra columns.");
+                + (otherCounts.Length > 0 ? $"Adjacent drive on {string.Join(" or ", otherCounts)} electrodes would fit." : "Check the export for lost or extra columns, and that each row is one frame.");
         return $"a frame here has {found} readings, but {Path} describes {_settings.Rig.Protocol.Readings.Count}. {remedy}";
     }
 }

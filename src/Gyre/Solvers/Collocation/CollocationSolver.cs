@@ -13,8 +13,10 @@ internal sealed class CollocationSolver : IForwardModel
     public CollocationSolver(Rig rig, double currentAmperes, Solver settings, StateSpace space, VectorWidth width)
     {
         (_rig, ModelError, LogMedian) = (rig, settings.ModelError, space.LogMedian);
-        _design = CollocationDesign.Rings(rig, settings.Points!.Value);
-        var kernel = GramKernel.Create(_design, settings.LengthMetres!.Value / RadiusMetres, settings.AmplitudeSquareVolts!.Value, width);
+        (double length, double amplitude) = (settings.LengthMetres!.Value / RadiusMetres, settings.AmplitudeSquareVolts!.Value);
+        _design = settings.ToleranceVolts is { } tolerance
+            ? GreedyDesign.Grow(rig, length, amplitude, tolerance, settings.Points!.Value) : CollocationDesign.Rings(rig, settings.Points!.Value);
+        var kernel = GramKernel.Create(_design, length, amplitude, width);
 
         // A pattern's weights sum to zero, so Σ wₗ·Uₗ = −Σ wₗ·(U₁ − Uₗ).
         Protocol protocol = rig.Protocol;
@@ -32,6 +34,8 @@ internal sealed class CollocationSolver : IForwardModel
     public bool ModelError { get; }
 
     public double LogMedian { get; }
+
+    public Point[] DesignMetres => InMetres([.. _design.Interior, .. _design.Wall, .. _design.Electrodes]);
 
     public int ElectrodeCount => _design.Electrodes.Length;
 
