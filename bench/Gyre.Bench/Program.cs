@@ -6,7 +6,7 @@ using Gyre.Bench;
     ("paper", "the paper's method on the Leeds recording: spread, cost, repeatability (about 10 minutes)", PaperOnLeeds.Run),
     ("elements", "the element solver against CHOLMOD, and the Gaussian filter and set-up in yardsticks", ElementSpeed.Run),
     ("coverage", "coverage of the Gaussian filter on simulated truth (about 5 minutes)", Coverage.RunGaussian),
-    ("coverage-particles", "the same for the particle filter (about 15 minutes)", Coverage.RunParticles),
+    ("coverage-particles", "the same for the particle filter (about 30 minutes)", Coverage.RunParticles),
     ("leeds", "both filters and the swirl forecast on the Leeds recording, with real electrodes", ElementsOnLeeds.Run),
     ("tanks", "moving objects in the Sciospec, IIRC and Ottawa recordings", MovingObjects.Run),
     ("kit4", "the objects in the KIT4 tank", SolidObjects.RunKit4),
