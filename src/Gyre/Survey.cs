@@ -51,7 +51,7 @@ public sealed class Survey(Rig rig)
         double[] typical = [.. Enumerable.Range(0, channels.Expected.Length).Select(i => Median(volts.Select(frame => frame[i])))];
         UniformFit fit = UniformFit.Of(_vessel, channels.Map, channels.Protocol, typical);
         double[] uniform = _vessel.Volts(channels.Map, fit.ContactMetres);
-        Dictionary<int, double> gaps = channels.Protocol.Twins().Where(twin => channels.KeepsSign[twin.Reading]).ToDictionary(
+        Dictionary<int, double> gaps = channels.Twins.ToDictionary(
             twin => twin.Reading, twin => 2 * Math.Abs(typical[twin.Reading] - (twin.Sign * typical[twin.Original])) / (Math.Abs(typical[twin.Reading]) + Math.Abs(typical[twin.Original])));
 
         // A second difference of white noise has variance 6σ², and its median size is 0.6745 of its s.d.
