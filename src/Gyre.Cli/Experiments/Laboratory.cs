@@ -64,9 +64,9 @@ internal sealed class Laboratory(Settings paper, Frame[] frames, Notebook notebo
     /// <summary>Books independent runs of the particle filter.</summary>
     public Func<Pooled> Filtered(string name, Settings settings, Frame[] used, int particles, int moves)
     {
-        (particles, moves) = quick ? (Math.Max(20, particles / 5), Math.Max(1, moves / 4)) : (particles, moves);
+        (particles, moves) = quick ? (Math.Max(20, particles / 8), Math.Max(1, moves / 4)) : (particles, moves);
         settings = settings with { Filter = settings.Filter with { Particles = particles, Moves = moves, Stages = 1000 } };
-        Func<Replicate>[] runs = [.. Enumerable.Range(1, Replicates).Select(replicate => Book($"{name}-run{replicate}", (20 + (12.0 * used.Length)) * particles * moves * CostOf(settings), () =>
+        Func<Replicate>[] runs = [.. Enumerable.Range(1, Replicates).Select(replicate => Book($"{name}-{particles}x{moves}-run{replicate}", (20 + (12.0 * used.Length)) * particles * moves * CostOf(settings), () =>
         {
             (var clock, Model model, var totals) = (Stopwatch.StartNew(), Model.Create(settings), new RunTotals());
             var tracker = new Tracker(model, Options(replicate));

@@ -20,10 +20,10 @@ internal sealed class StaticExperiments
     {
         _lab = lab;
 
-        // The sharper posteriors mix badly and can have several modes, so they are tempered.
-        Func<Pooled> Book(string name, Frame frame, int points, bool modelError) => modelError && points < Laboratory.ReferencePoints
-            ? lab.Chains($"{name}-{points}-modelled", lab.With(points, true), frame, steps: points < 250 ? 200_000 : 300_000)
-            : lab.Tempered($"{name}-{points}-{(modelError ? "modelled" : "ignored")}", lab.With(points, modelError), frame, particles: points < Laboratory.ReferencePoints ? 200 : 80);
+        // All but the broadest posterior mix badly and can have several modes, between which chains do not cross, so they are tempered.
+        Func<Pooled> Book(string name, Frame frame, int points, bool modelError) => modelError && points == Laboratory.Designs[0]
+            ? lab.Chains($"{name}-{points}-modelled", lab.With(points, true), frame, steps: 200_000)
+            : lab.Tempered($"{name}-{points}-{(modelError ? "modelled" : "ignored")}", lab.With(points, modelError), frame, particles: points == Laboratory.ReferencePoints ? 80 : modelError ? 800 : 400);
         Spread = new SpreadByDesign((points, modelError) => Book("static", lab.Frames[FrameNumber - 1], points, modelError));
 
         var random = new RandomSource(lab.Seed);

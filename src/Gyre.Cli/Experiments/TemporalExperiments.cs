@@ -7,9 +7,11 @@ namespace Gyre.Cli.Experiments;
 /// <summary>The paper's section 3.2.2: the filter over time.</summary>
 internal sealed class TemporalExperiments
 {
-    // The designs are compared on the frames, and at the λ, that the authors' notebook uses.
+    // The designs are compared on the frames that the authors' notebook uses.
     private const int FirstCompared = 11, LastCompared = 18, LastQuiet = 9, LastTurning = 30;
-    private const double PaperLambda = 100;
+
+    // At the authors' 100, a true filter lets the conductivity's s.d. run to thousands. The evidence prefers 10.
+    private const double ComparedLambda = 10;
 
     private static readonly double[] PaperModelled = [34, 25.7, 19, 15, 11.5], PaperIgnored = [20, 10.9, 10.1, 11.7, 9.8];
     private static readonly double?[] Lambdas = [1, 10, 100, 1000, null];
@@ -25,14 +27,14 @@ internal sealed class TemporalExperiments
         static Settings WithLambda(Settings settings, double? lambda) =>
             settings with { Dynamics = lambda is null ? new Dynamics { Kind = DynamicsKind.None } : settings.Dynamics with { VariancePerSecond = lambda } };
         _byLambda = [.. Lambdas.Select(lambda =>
-            (lambda is null ? "none" : $"λ = {lambda}", lab.Filtered($"lambda-{lambda ?? 0}", WithLambda(lab.Paper, lambda), lab.Frames, particles: 150, moves: lambda is <= 10 ? 6 : 4)))];
+            (lambda is null ? "none" : $"λ = {lambda}", lab.Filtered($"lambda-{lambda ?? 0}", WithLambda(lab.Paper, lambda), lab.Frames, particles: lambda == ComparedLambda ? 800 : lambda is <= 10 ? 400 : 120, moves: lambda is <= 10 ? 6 : 4)))];
         _spread = new SpreadByDesign((points, modelError) => lab.Filtered($"temporal-{points}-{(modelError ? "modelled" : "ignored")}",
-            WithLambda(lab.With(points, modelError), PaperLambda), lab.Frames[(FirstCompared - 1)..LastCompared], particles: points < Laboratory.ReferencePoints ? 100 : 60, moves: points < Laboratory.ReferencePoints ? 6 : 4));
+            WithLambda(lab.With(points, modelError), ComparedLambda), lab.Frames[(FirstCompared - 1)..LastCompared], particles: points == Laboratory.ReferencePoints ? 60 : modelError ? 400 : 250, moves: points < Laboratory.ReferencePoints ? 6 : 4));
     }
 
     public IEnumerable<Figure> Figures(SpreadByDesign still)
     {
-        string setting = $"Frames {FirstCompared} to {LastCompared} at λ = {PaperLambda}, as in the authors' notebook.";
+        string setting = $"Frames {FirstCompared} to {LastCompared}, as in the authors' notebook, at λ = {ComparedLambda}.";
         yield return Means();
         yield return Evidence();
         yield return Components.Compare("temporal-components", "The last frame, on principal components", setting,
