@@ -7,6 +7,8 @@ using Gyre.Bench;
     ("elements", "the element solver against CHOLMOD, and the Gaussian filter and set-up in yardsticks", ElementSpeed.Run),
     ("coverage", "coverage of the Gaussian filter on simulated truth (about 5 minutes)", Coverage.RunGaussian),
     ("coverage-particles", "the same for the particle filter (about 30 minutes)", Coverage.RunParticles),
+    ("cores", "the size and place of simulated air cores, and the coverage of their intervals", AirCores.RunSizes),
+    ("collapses", "the forecast alarm on 100 collapsing cores and 100 healthy ones (about 5 minutes)", AirCores.RunCollapses),
     ("leeds", "both filters and the swirl forecast on the Leeds recording, with real electrodes", ElementsOnLeeds.Run),
     ("tanks", "moving objects in the Sciospec, IIRC and Ottawa recordings", MovingObjects.Run),
     ("kit4", "the objects in the KIT4 tank", SolidObjects.RunKit4),

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using System.Net;
 using System.Numerics;
 using Gyre.Analysis;
 using Gyre.IO;
@@ -38,6 +39,21 @@ internal sealed class Options
     public Option<int?> Grid { get; } = Number("--grid", "N", "Pixels across each image. Default: 64.", PixelGrid.Fewest, PixelGrid.Most);
 
     public Option<int?> SaveEvery { get; } = Number("--save-every", "N", "Stores the images of every Nth frame; 0 stores none. Default: 1.", 0, int.MaxValue);
+
+    public Option<double?> Forecast { get; } = Number("--forecast", "SECONDS", "Also predicts this far ahead of each frame.", 0, 1e9);
+
+    public Option<IPAddress> Bind { get; } = new("--bind")
+    {
+        Description = "The address to serve on. Any but loopback, the default, needs a secret in GYRE_TOKEN.",
+        HelpName = "ADDRESS",
+        CustomParser = result =>
+        {
+            if (IPAddress.TryParse(result.Tokens[0].Value == "localhost" ? "127.0.0.1" : result.Tokens[0].Value, out IPAddress? address))
+                return address;
+            result.AddError($"--bind: {InputException.Quote(result.Tokens[0].Value)} is no IP address. Give one of this machine's, or 0.0.0.0 for all.");
+            return null;
+        },
+    };
 
     public Option<bool> NoReport { get; } = new("--no-report") { Description = "Leaves out report.html." };
 
@@ -89,6 +105,7 @@ internal sealed class Options
         {
             PixelsAcross = parsed.GetValue(Grid) ?? defaults.PixelsAcross,
             SaveEvery = parsed.GetValue(SaveEvery) ?? defaults.SaveEvery,
+            ForecastSeconds = parsed.GetValue(Forecast),
             Report = !parsed.GetValue(NoReport),
         };
     }

@@ -10,7 +10,7 @@ namespace Gyre;
 /// <summary>Fills in every setting that was left out, from the rig's size and from one frame. <see cref="Tuner"/> then improves the noise and the pace.</summary>
 internal static class Defaults
 {
-    private const double NominalAmperes = 1e-3, UsualNoise = 0.002, UsualMemoryFrames = 20;
+    private const double NominalAmperes = 1e-3, UsualNoise = 0.002, UsualMemoryFrames = 20, CoreMemoryFrames = 100;
 
     /// <param name="settings">What was declared.</param>
     /// <param name="parts">The rig's parts.</param>
@@ -55,7 +55,7 @@ internal static class Defaults
         return prior with
         {
             LevelSd = prior.LevelSd ?? (calibrated ? 0.1 : 0.5),
-            LogSd = prior.LogSd ?? 0.5,
+            LogSd = prior.LogSd ?? (prior.Core ? 0.08 : 0.5),
             LengthMetres = prior.LengthMetres ?? Search.Rounded(0.3 * settings.Rig.Vessel.SizeMetres, 3),
             Smoothness = prior.Kind == PriorKind.Matern ? prior.Smoothness ?? 1.5 : null,
             Decay = prior.Kind == PriorKind.PowerLaw ? prior.Decay ?? 1 : null,
@@ -86,6 +86,8 @@ internal static class Defaults
     private static Dynamics DynamicsOf(Settings settings, double framePeriodSeconds)
     {
         Dynamics dynamics = settings.Dynamics;
+        if (settings.Prior.Core && dynamics.Kind != DynamicsKind.None)
+            dynamics = dynamics with { CoreMemorySeconds = dynamics.CoreMemorySeconds ?? Search.Rounded(CoreMemoryFrames * framePeriodSeconds) };
         double memory = UsualMemoryFrames * framePeriodSeconds;
         return dynamics.Kind switch
         {

@@ -13,7 +13,7 @@ public sealed class Imager(Model model, PixelGrid grid, int threads = 1)
     /// <summary>Computes the mean and s.d. of the conductivity, and of its logarithm, at each pixel's centre.</summary>
     public FieldImage Render(Posterior posterior)
     {
-        PointEstimate[] pixels = _probe.Read(posterior.Belief, threads);
+        PointEstimate[] pixels = _probe.Read(posterior.Belief, posterior.Core, threads);
         return new FieldImage(
             grid, grid.Paint(i => pixels[i].Mean), grid.Paint(i => pixels[i].Sd), grid.Paint(i => pixels[i].LogMean), grid.Paint(i => pixels[i].LogSd));
     }

@@ -25,17 +25,18 @@ public sealed class Model
         Space = donor?.Space ?? parts.SpaceFor(complete);
         Forward = donor?.Forward ?? parts.SolverFor(complete, Space);
         Dynamics = new FieldDynamics(Space, complete.Dynamics, framePeriodSeconds);
-        _indices = new Lazy<IndexEvaluator>(() => new IndexEvaluator(Space, Dynamics, complete.Prior.LengthMetres!.Value, ConductivityUnit));
+        Indices = [.. complete.IndexDefinitions];
+        _indices = new Lazy<IndexEvaluator>(() => new IndexEvaluator(Space, Dynamics, Indices, complete.Indices, complete.Prior.LengthMetres!.Value, complete.Rig.Electrodes.Count));
     }
 
     /// <summary>The settings as used, with every default filled in.</summary>
     public Settings Settings { get; }
 
     /// <summary>"S/m", or "relative" when the current is unknown or the solver has no true scale.</summary>
-    public string ConductivityUnit => Settings.CurrentAmperes is null || Settings.Solver.Kind == SolverKind.Collocation ? "relative" : "S/m";
+    public string ConductivityUnit => Settings.ConductivityUnit;
 
     /// <summary>The indices, in the order of <see cref="Posterior.Indices"/>.</summary>
-    public IReadOnlyList<IndexDefinition> Indices => IndexEvaluator.Definitions;
+    public IReadOnlyList<IndexDefinition> Indices { get; }
 
     /// <summary>The collocation solver's points: interior, wall, then electrodes. Empty for the element solver.</summary>
     public IReadOnlyList<Point> CollocationPoints => (Forward as CollocationSolver)?.DesignMetres ?? [];
@@ -109,6 +110,26 @@ public sealed class Model
     internal Model With(Settings complete, Calibration calibration) => new(complete, _parts, FramePeriodSeconds, this, calibration);
 
     internal static Model From(Settings complete, ModelParts parts, double framePeriodSeconds) => new(complete, parts, framePeriodSeconds, donor: null, calibration: null);
+
+    /// <summary>Saves what was learnt from the first frames, beyond the settings.</summary>
+    internal void Save(Memo memo)
+    {
+        memo.Keep("frame_period_s", FramePeriodSeconds);
+        memo.Keep("derived_readings", Array.ConvertAll(_parts.Channels.Derived, reading => (double)reading));
+        memo.Keep("gains", _calibration?.Gains);
+        memo.Keep("offsets", _calibration?.Offsets);
+        memo.Keep("signature", Space.Signature());
+    }
+
+    /// <summary>Builds a saved model again. Its states mean the same unless the expansion came out otherwise, as on another kind of processor.</summary>
+    internal static (Model Model, bool StatesAgree) Restore(Settings complete, Memo memo, RunOptions options)
+    {
+        double[]? Saved(string name) => memo.Keep(name, values: null);
+        var parts = new ModelParts(complete, pilot: [], options, Array.ConvertAll(Saved("derived_readings")!, reading => (int)reading));
+        var model = new Model(complete, parts, Saved("frame_period_s")![0], donor: null, Saved("gains") is { } gains ? new Calibration(gains, Saved("offsets")!) : null);
+        (double[] then, double[] now) = (Saved("signature")!, model.Space.Signature());
+        return (model, then.Length == now.Length && then.Zip(now).All(pair => Math.Abs(pair.First - pair.Second) < 1e-5));
+    }
 
     internal FramePreparer CreatePreparer() => new(_parts.Channels, Settings.FullScaleVolts, _calibration);
 

@@ -1,4 +1,6 @@
+using Gyre.Analysis;
 using Gyre.Fields;
+using Gyre.Inference;
 using Gyre.Numerics;
 using Gyre.Rigs;
 using Gyre.Signals;
@@ -30,7 +32,19 @@ internal static class ModelBuilder
 
         IEnumerable<Model> candidates = referenceVolts is null ? [model] : Calibrated(model, parts, referenceVolts);
         (Model best, _) = candidates.Select(candidate => Tuner.WithNoise(candidate, declared.Noise, frames, compare: referenceVolts is not null, cancellation)).MaxBy(fit => fit.LogEvidence);
-        return Tuner.WithPace(best, declared.Dynamics, frames, cancellation);
+        best = Tuner.WithPace(Tuner.WithBackground(best, declared.Prior, frames, cancellation), declared.Dynamics, frames, cancellation);
+
+        double liquid = declared.Indices.LiquidSiemensPerMetre ?? declared.Prior.MedianSiemensPerMetre
+            ?? (referenceVolts is null && frames.Length > 0 ? LiquidIn(frames[0], best, cancellation) : best.Settings.Prior.MedianSiemensPerMetre!.Value);
+        return best.With(best.Settings with { Indices = declared.Indices with { LiquidSiemensPerMetre = liquid } }, keepParts: true);
+    }
+
+    /// <summary>The mean conductivity of a frame, without its core.</summary>
+    private static double LiquidIn(Frame frame, Model model, CancellationToken cancellation)
+    {
+        Belief belief = new Tracker(model, model.Dynamics.Initial(), new Filter(), new RunOptions()).Update(frame, cancellation).Posterior.Belief;
+        (Point[] points, double[] weights) = model.Settings.Rig.Vessel.Quadrature(model.Settings.Rig.Vessel.SizeMetres / 8);
+        return Search.Rounded(new FieldProbe(model.Space, points).Read(belief).Zip(weights, (point, weight) => weight * point.Mean).Sum(), 4);
     }
 
     private static IEnumerable<Model> Calibrated(Model model, ModelParts parts, double[] reference)

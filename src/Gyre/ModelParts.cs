@@ -18,11 +18,11 @@ internal sealed class ModelParts
     private readonly Lazy<RigMeshes> _meshes;
     private ((Kernel, double?) Key, Expansion Expansion)? _lastExpansion;
 
-    public ModelParts(Settings declared, IEnumerable<Frame> pilot, RunOptions options)
+    public ModelParts(Settings declared, IEnumerable<Frame> pilot, RunOptions options, int[]? derivedReadings = null)
     {
         (_rig, _options, Uniform) = (declared.Rig, options, new UniformVessel(declared.Rig));
         _meshes = new Lazy<RigMeshes>(() => new RigMeshes(_rig));
-        Channels = new Channels(_rig, Uniform, declared.Magnitudes, pilot.Where(frame => frame.Volts.Length == _rig.Protocol.Readings.Count));
+        Channels = new Channels(_rig, Uniform, declared.Magnitudes, pilot.Where(frame => frame.Volts.Length == _rig.Protocol.Readings.Count), derivedReadings);
     }
 
     public UniformVessel Uniform { get; }
@@ -47,6 +47,7 @@ internal sealed class ModelParts
 
             // A turning field does show the contacts: they are what stays still.
             HoldsContacts = complete.Dynamics.Kind != DynamicsKind.Swirl && !_rig.Protocol.Readings.Where((reading, i) => reading.IsUsed && _rig.Protocol.TouchesDrive(i)).Any(),
+            HasCore = prior.Core,
             HasSwirlRate = complete.Dynamics is { Kind: DynamicsKind.Swirl, TurnsPerSecond: null },
         };
     }

@@ -1,4 +1,5 @@
 using Gyre.Analysis;
+using Gyre.Fields;
 using Gyre.Numerics;
 using Gyre.Rigs;
 
@@ -9,7 +10,11 @@ public sealed class Posterior
 {
     private readonly Model _model;
 
-    internal Posterior(Model model, Belief belief, double timeSeconds) => (_model, Belief, TimeSeconds) = (model, belief, timeSeconds);
+    internal Posterior(Model model, Belief belief, double timeSeconds, double? coreAbsentBefore = null)
+    {
+        (_model, Belief, TimeSeconds) = (model, belief, timeSeconds);
+        Core = model.Space.HasCore ? CoreBelief.Of(belief, model.Space.FirstCore, coreAbsentBefore) : null;
+    }
 
     /// <summary>The belief about the state, whose coordinates are standard normal under the static prior.</summary>
     public Belief Belief { get; }
@@ -17,11 +22,13 @@ public sealed class Posterior
     /// <summary>The time that it is about.</summary>
     public double TimeSeconds { get; }
 
+    internal CoreBelief? Core { get; }
+
     /// <summary>The conductivity at a point. For many points or many frames, use an <see cref="Imager"/>.</summary>
-    public PointEstimate At(double xMetres, double yMetres) => new FieldProbe(_model.Space, [new Point(xMetres, yMetres)]).Read(Belief)[0];
+    public PointEstimate At(double xMetres, double yMetres) => new FieldProbe(_model.Space, [new Point(xMetres, yMetres)]).Read(Belief, Core)[0];
 
     /// <summary>The conductivity at several points.</summary>
-    public IReadOnlyList<PointEstimate> At(IEnumerable<Point> points) => new FieldProbe(_model.Space, [.. points]).Read(Belief);
+    public IReadOnlyList<PointEstimate> At(IEnumerable<Point> points) => new FieldProbe(_model.Space, [.. points]).Read(Belief, Core);
 
     /// <summary>Splits a sample into equal runs of draws, such as the chains of <see cref="Model.Sample"/>. A Gaussian stays whole.</summary>
     public IReadOnlyList<Posterior> Split(int parts) => Belief is Sample { States: var states }
@@ -32,13 +39,13 @@ public sealed class Posterior
     public IReadOnlyList<double> ContactsOhmSquareMetres() => _model.Space.ContactsAt(Belief.Mean);
 
     /// <summary>Computes each of <see cref="Model.Indices"/> with its interval.</summary>
-    public IReadOnlyList<Interval> Indices() => _model.IndexEvaluator.Evaluate(Belief);
+    public IndexValues Indices() => _model.IndexEvaluator.Evaluate(Belief, Core);
 
     /// <summary>The posterior predictive: this belief pushed through the dynamics.</summary>
     public Posterior Forecast(double seconds)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(seconds);
         var random = new RandomSource(BitConverter.DoubleToInt64Bits(Belief.Mean[^1]));
-        return new Posterior(_model, _model.Dynamics.Over(seconds, Belief.Mean).Push(Belief, random), TimeSeconds + seconds);
+        return new Posterior(_model, _model.Dynamics.Over(seconds, Belief.Mean).Push(Belief, random), TimeSeconds + seconds, Core?.Absent);
     }
 }

@@ -1,12 +1,14 @@
+using Gyre.Analysis;
+using Gyre.Numerics;
 using Gyre.Signals;
 
 namespace Gyre;
 
 /// <summary>Adds up a run's estimates, and says what in them should worry a user. Its memory does not grow with the frames.</summary>
-public sealed class RunTotals
+public sealed class RunTotals : IRemembers
 {
     /// <summary>A frame whose misfit is above this is not explained by the model.</summary>
-    public const double MisfitLimit = 2;
+    public const double MisfitLimit = SensorLimits.UsualMisfit;
 
     private const double SolverErrorLimit = 4;
 
@@ -74,6 +76,23 @@ public sealed class RunTotals
             yield return $"The solver failed on {_failedSolves} of {Likelihoods} fields, which were given no weight. Narrow the prior, or use fewer solver.points.";
     }
 
+    void IRemembers.Keep(Memo memo)
+    {
+        (Frames, Likelihoods, LogEvidence) = (memo.Keep("frames", Frames), memo.Keep("likelihoods", Likelihoods), memo.Keep("log_evidence", LogEvidence));
+        (_firstFailure, _worstMisfit, _failedSolves) = (memo.Keep("first_failure", _firstFailure), memo.Keep("worst_misfit", _worstMisfit), memo.Keep("failed_solves", _failedSolves));
+        _failed.Keep(memo, "failed");
+        _misfitted.Keep(memo, "misfitted");
+        _poorlySolved.Keep(memo, "poorly_solved");
+        foreach ((Memo part, var seen) in new[] { (memo.Part("electrodes"), _electrodes), (memo.Part("readings"), _readings) })
+        {
+            foreach (double[] fault in part.Keep("faults", [.. seen.SelectMany(item => new double[] { item.Key, (int)item.Value.Fault })])!.Chunk(2))
+            {
+                seen.TryAdd((int)fault[0], ((ChannelFault)fault[1], new FrameList()));
+                seen[(int)fault[0]].Frames.Keep(part, $"{fault[0]}");
+            }
+        }
+    }
+
     private static string Describe(ChannelFault fault) => fault.ToString().ToLowerInvariant();
 
     private static void Note(SortedDictionary<int, (ChannelFault Fault, FrameList Frames)> seen, IReadOnlyList<(int Number, ChannelFault Fault)> faults, long frame)
@@ -87,7 +106,7 @@ public sealed class RunTotals
 
     private sealed class FrameList
     {
-        private readonly List<long> _first = [];
+        private List<long> _first = [];
 
         public long Count { get; private set; }
 
@@ -95,6 +114,12 @@ public sealed class RunTotals
         {
             if (++Count <= 5)
                 _first.Add(frame);
+        }
+
+        public void Keep(Memo memo, string name)
+        {
+            double[] kept = memo.Keep(name, [Count, .. _first])!;
+            (Count, _first) = ((long)kept[0], [.. kept.Skip(1).Select(frame => (long)frame)]);
         }
 
         public override string ToString() =>

@@ -1,3 +1,4 @@
+using Gyre.Analysis;
 using Gyre.Fields;
 using Gyre.Inference;
 using Gyre.Rigs;
@@ -43,6 +44,19 @@ public sealed record Settings(Rig Rig)
     /// <summary>How the posterior is carried from frame to frame.</summary>
     public Filter Filter { get; init; } = new();
 
+    /// <summary>The liquid and the regions that indices refer to.</summary>
+    public IndexSettings Indices { get; init; } = new();
+
+    /// <summary>Warnings about the process.</summary>
+    public IReadOnlyList<Alarm> Alarms { get; init; } = [];
+
+    /// <summary>Warnings about the sensor itself.</summary>
+    public SensorLimits Sensor { get; init; } = new();
+
+    internal string ConductivityUnit => CurrentAmperes is null || Solver.Kind == SolverKind.Collocation ? "relative" : "S/m";
+
+    internal IEnumerable<IndexDefinition> IndexDefinitions => IndexCatalogue.For(Prior, Dynamics, Indices, ConductivityUnit);
+
     internal double AssumedCurrentAmperes => CurrentAmperes ?? NominalCurrentAmperes!.Value;
 
     /// <summary>Checks every value.</summary>
@@ -59,6 +73,11 @@ public sealed record Settings(Rig Rig)
         if (Solver.Kind == SolverKind.Elements && Rig.Electrodes.WidthMetres is null)
             throw new SettingException("electrodes.width_m", "this is missing. Give each electrode's width along the wall, in metres.");
         Solver.Validate(Rig.Vessel);
+        if (Prior.Core && Solver.Kind == SolverKind.Collocation)
+            throw new SettingException("prior.core", "the collocation solver can't hold a core. Use solver.kind = \"elements\".");
         Filter.Validate();
+        Indices.Validate(Rig.Vessel);
+        Alarm.Validate(Alarms, IndexDefinitions);
+        Sensor.Validate();
     }
 }

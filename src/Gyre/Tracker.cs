@@ -35,7 +35,7 @@ public sealed record Estimate(long Frame, Posterior Posterior, FilterStep? Step,
 }
 
 /// <summary>Follows one sensor, a frame at a time.</summary>
-public sealed class Tracker
+public sealed class Tracker : IRemembers
 {
     private readonly Model _model;
     private readonly IFilter _filter;
@@ -56,6 +56,9 @@ public sealed class Tracker
             ? new GaussianFilter(initial, model.Dynamics, OptionsFor(model))
             : new ParticleFilter(initial, model.Dynamics, filter, new RandomSource(options.Seed), options.Threads, model.Settings.Dynamics.Jumps == true);
     }
+
+    /// <summary>The posterior of the last frame that could be fitted; null before there is one.</summary>
+    public Posterior? Latest => _lastGood;
 
     /// <summary>Takes in the next frame. One that can't be fitted is reported in the estimate, and leaves the last good state in place.</summary>
     public Estimate Update(Frame frame, CancellationToken cancellation = default)
@@ -82,7 +85,16 @@ public sealed class Tracker
         }
     }
 
-    // Realigning costs a fifth of a frame. Where readings are plentiful and the contacts are not free, it changes nothing measurable.
+    void IRemembers.Keep(Memo memo)
+    {
+        ((IRemembers)_filter).Keep(memo.Part("filter"));
+        (_observer as IRemembers)?.Keep(memo.Part("solver"));
+        _preparer.Screen.Keep(memo.Part("screen"));
+        if (memo.Keep("last_good_seconds", _lastGood?.TimeSeconds ?? double.NaN) is var seconds && double.IsFinite(seconds))
+            _lastGood = new Posterior(_model, _filter.Belief, seconds);
+    }
+
+    // Realigning costs a fifth of a frame. Where readings are plentiful, the contacts are not free and there is no core, it changes nothing measurable.
     private static GaussianOptions OptionsFor(Model model)
     {
         (StateSpace space, int electrodes) = (model.Space, model.Settings.Rig.Electrodes.Count);
@@ -91,7 +103,7 @@ public sealed class Tracker
         {
             AllowJumps = model.Settings.Dynamics.Jumps == true,
             HeldCoordinates = space.HoldsContacts ? space.ContactCount : 0,
-            Realign = independent < 0.7 * space.Dimension || (space.ContactCount > 0 && !space.HoldsContacts),
+            Realign = space.HasCore || independent < 0.7 * space.Dimension || (space.ContactCount > 0 && !space.HoldsContacts),
         };
     }
 }

@@ -85,6 +85,17 @@ public static class Tuner
         return (model.With(model.Settings with { Noise = still.Settings.Noise with { Adaptive = model.Settings.Noise.Adaptive } }, keepParts: true), compare ? Evidence(still) : 0);
     }
 
+    /// <summary>Estimates how uneven the liquid round a core is, if that was not declared. It decides how well the core's size can be known.</summary>
+    internal static Model WithBackground(Model model, Prior declared, IReadOnlyList<Frame> frames, CancellationToken cancellation)
+    {
+        if (!declared.Core || declared.LogSd is not null || frames.Count == 0)
+            return model;
+        Model still = model.With(model.Settings with { Dynamics = new Dynamics { Kind = DynamicsKind.None } }, keepParts: true);
+        still = Best(still, candidate => LogEvidence(candidate, frames.Take(1), cancellation), model.Settings.Prior.LogSd!.Value, 2, 0.02, 1, keepParts: false, (settings, sd) =>
+            settings with { Prior = settings.Prior with { LogSd = Rounded(sd) } });
+        return model.With(model.Settings with { Prior = still.Settings.Prior });
+    }
+
     /// <summary>Estimates how fast the field changes, if that was not declared.</summary>
     internal static Model WithPace(Model model, Dynamics declared, IReadOnlyList<Frame> frames, CancellationToken cancellation)
     {

@@ -25,6 +25,16 @@ public sealed class LeedsTests : IDisposable
     }
 
     [Fact]
+    public void An_alarm_on_a_rise_of_5_per_cent_is_silent_until_the_brine_comes()
+    {
+        Cli.Succeed(["track", Cli.Leeds, "--rig", Cli.LeedsRig, "--out", _scratch["run"], .. Ring.Set("alarm.name=brine", "alarm.index=mean_conductivity", "alarm.above=1.05")]);
+        double[] raised = Cli.Table(_scratch["run/frames.csv"])["alarm_brine"];
+        TestContext.Current.TestOutputHelper!.WriteLine($"raised at frame {Array.IndexOf(raised, 1) + 1}");
+        Assert.DoesNotContain(1, raised[..9]);
+        Assert.DoesNotContain(0, raised[11..]);
+    }
+
+    [Fact]
     public void A_swirl_turns_counter_clockwise_by_itself()
     {
         Cli.Succeed("track", Cli.Leeds, "--rig", Cli.LeedsRig, "--out", _scratch["run"], "--set", "dynamics.kind=swirl");

@@ -31,7 +31,7 @@ public sealed class TrackTests : IDisposable
         var summary = Cli.Json(_scratch["run/summary.json"]);
         Assert.Equal((1, 3, 5, "counterclockwise"), ((int)summary["format"]!, (int)summary["frames"]!, (int)summary["seed"]!, (string)summary["settings"]!["electrodes"]!["direction"]!));
         Assert.Equal(table["log_evidence"].Sum(), (double)summary["log_evidence"]!, 1e-4);
-        Assert.Equal(["fields.nc", "frames.csv", "report.html", "summary.json"], Directory.GetFiles(_scratch["run"]).Select(Path.GetFileName).Order());
+        Assert.Equal(["alarms.csv", "checkpoint.gyre", "fields.nc", "frames.csv", "report.html", "summary.json"], Directory.GetFiles(_scratch["run"]).Select(Path.GetFileName).Order());
     }
 
     [Fact]

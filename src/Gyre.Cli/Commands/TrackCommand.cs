@@ -12,53 +12,74 @@ internal static class TrackCommand
     public static Command Create(Terminal terminal)
     {
         var options = new Options();
-        Option<double?> forecast = Options.Number("--forecast", "SECONDS", "Also predicts this far ahead of each frame.", 0, 1e9);
         var smooth = new Option<bool>("--smooth") { Description = "Also uses the later frames for each frame's estimate." };
+        var resume = new Option<bool>("--resume") { Description = "Goes on from the checkpoint in --out, after a run that was stopped or a recording that has grown." };
         var command = new Command("track", "Follows a recording: the conductivity in every frame, given the frames so far.")
         {
-            options.Frames, options.Rig, options.Out, smooth, forecast, options.Range, options.Reference, options.Set,
+            options.Frames, options.Rig, options.Out, smooth, options.Forecast, resume, options.Range, options.Reference, options.Set,
             options.Seed, options.Threads, options.Grid, options.SaveEvery, options.NoReport,
         };
         return options.WithRig(command, (parsed, rig) =>
         {
             var clock = Stopwatch.StartNew();
-            using var job = new Job("track", options, parsed, rig, terminal);
-            (Recording recording, RunDescription run, long first, long last) = (job.Recording, job.Description, job.First, job.Last);
-            Model model = job.CreateModel(recording.Rig.Settings);
             string folder = parsed.GetRequiredValue(options.Out);
-            ResultOptions wanted = options.ResultOptions(parsed) with { ForecastSeconds = parsed.GetValue(forecast), Smoothed = parsed.GetValue(smooth) };
-            using var results = new ResultWriter(folder, run, model, wanted);
+            ResultOptions wanted = options.ResultOptions(parsed) with { Smoothed = parsed.GetValue(smooth), CheckpointSeconds = 3 };
+            if (wanted.Smoothed && parsed.GetValue(resume))
+                throw new InputException("--resume", "a smoothed run keeps no checkpoint. Leave out --resume or --smooth.");
+            using var job = new Job("track", options, parsed, rig, terminal);
+            long count = job.Last - job.First + 1;
 
-            long count = last - first + 1;
-            bool finished = ProgressDisplay.Run(terminal, $"Tracking {count} frames", progress =>
+            int Follow(RunTotals totals, IEnumerable<Assessment> assessments, Func<RunOutcome, IReadOnlyList<string>> finish)
             {
-                IEnumerable<Estimate> estimates = UntilStopped(new Tracker(model, run.Options), recording.Read(first, last), terminal.Stop);
-                foreach (Estimate estimate in wanted.Smoothed ? Smoother.Smooth(model, estimates) : estimates)
+                long before = totals.Frames, raised = 0;
+                ProgressDisplay.Run(terminal, $"Tracking {count - before} frames", progress =>
                 {
-                    results.Add(estimate);
-                    progress.Report((double)results.Totals.Frames / count);
-                }
-                return results.Totals.Frames == count;
-            });
-            if (results.Totals.Frames == 0)
-                terminal.Stop.ThrowIfCancellationRequested();
-            job.Warn(results.Finish(new RunOutcome(clock.Elapsed.TotalSeconds)
+                    foreach (Assessment assessment in assessments)
+                    {
+                        raised += assessment.Alarms.Count(alarm => alarm is { Changed: true, IsRaised: true });
+                        progress.Report((double)(totals.Frames - before) / (count - before));
+                    }
+                });
+                if (totals.Frames == 0)
+                    terminal.Stop.ThrowIfCancellationRequested();
+                bool finished = totals.Frames >= count;
+                job.Warn(finish(new RunOutcome(clock.Elapsed.TotalSeconds)
+                {
+                    Interrupted = !finished,
+                    Warnings = finished ? [] : [$"Stopped after {totals.Frames} of {count} frames. The results hold the frames done{(wanted.Smoothed ? "" : ", and --resume goes on")}."],
+                }));
+                string resumed = before > 0 ? $" after the {before} done before," : "", alarms = raised > 0 ? $" Alarms raised: {raised}; see alarms.csv." : "";
+                terminal.Output.WriteLine($"Tracked {totals.Frames - before} frames{resumed} in {ProgressDisplay.Duration(clock.Elapsed.TotalSeconds)}.{alarms} {Signpost.To(folder, wanted)}");
+                return finished ? ExitCode.Done : ExitCode.Failed;
+            }
+
+            Model Create() => job.CreateModel(job.Recording.Rig.Settings);
+            if (wanted.Smoothed)
             {
-                Interrupted = !finished,
-                Warnings = finished ? [] : [$"Stopped after {results.Totals.Frames} of {count} frames. The results hold the frames done."],
-            }));
-            terminal.Output.WriteLine($"Tracked {results.Totals.Frames} frames in {ProgressDisplay.Duration(clock.Elapsed.TotalSeconds)}. {Signpost.To(folder, wanted)}");
-            return finished ? ExitCode.Done : ExitCode.Failed;
+                Model model = Create();
+                using var results = new ResultWriter(folder, job.Description, model, wanted);
+                var tracker = new Tracker(model, job.Description.Options);
+                IEnumerable<Estimate> filtered = UntilStopped(job.Recording.Read(job.First, job.Last), frame => tracker.Update(frame, terminal.Stop), terminal.Stop);
+                return Follow(results.Totals, Smoother.Smooth(model, filtered).Select(results.Add), results.Finish);
+            }
+
+            using var run = TrackingRun.Start(folder, job.Recording, job.Description, wanted, Create, parsed.GetValue(resume));
+            return Follow(run.Totals, UntilStopped(job.Recording.Read(run.LastFrame?.Number + 1 ?? job.First, job.Last), frame =>
+            {
+                run.SaveIfDue();
+                return run.Step(frame, terminal.Stop);
+            }, terminal.Stop), run.Finish);
         });
     }
 
-    private static IEnumerable<Estimate> UntilStopped(Tracker tracker, IEnumerable<Frame> frames, CancellationToken stop)
+    private static IEnumerable<T> UntilStopped<T>(IEnumerable<Frame> frames, Func<Frame, T> update, CancellationToken stop)
+        where T : class
     {
-        Estimate? TryUpdate(Frame frame)
+        T? TryUpdate(Frame frame)
         {
             try
             {
-                return stop.IsCancellationRequested ? null : tracker.Update(frame, stop);
+                return stop.IsCancellationRequested ? null : update(frame);
             }
             catch (OperationCanceledException)
             {
@@ -66,6 +87,6 @@ internal static class TrackCommand
             }
         }
 
-        return frames.Select(TryUpdate).TakeWhile(estimate => estimate is not null).OfType<Estimate>();
+        return frames.Select(TryUpdate).TakeWhile(result => result is not null).OfType<T>();
     }
 }

@@ -35,14 +35,23 @@ internal static class InputFile
         Span<byte> start = stackalloc byte[512];
         start = start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
         stream.Position = 0;
+        return new StreamReader(stream, EncodingOf(start), detectEncodingFromByteOrderMarks: true, bufferSize: 1 << 16);
+    }
 
-        // UTF-16 without a byte-order mark shows as a zero in every other byte. With a mark, the reader itself tells it from UTF-32.
+    /// <summary>The encoding of text that starts so. UTF-16 without a byte-order mark shows as a zero in every other byte.</summary>
+    public static Encoding EncodingOf(ReadOnlySpan<byte> start)
+    {
         int evenZeros = 0, oddZeros = 0;
         for (int i = 0; i < start.Length; i++)
             (i % 2 == 0 ? ref evenZeros : ref oddZeros) += start[i] == 0 ? 1 : 0;
-        Encoding encoding = start is [0xFF, 0xFE, ..] ? Encoding.UTF8
-            : oddZeros > 0.4 * start.Length ? Encoding.Unicode : evenZeros > 0.4 * start.Length ? Encoding.BigEndianUnicode : Encoding.UTF8;
-        return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: true, bufferSize: 1 << 16);
+        return start switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+            _ when start is [0xFF, 0xFE, ..] || oddZeros > 0.4 * start.Length => Encoding.Unicode,
+            _ when start is [0xFE, 0xFF, ..] || evenZeros > 0.4 * start.Length => Encoding.BigEndianUnicode,
+            _ => Encoding.UTF8,
+        };
     }
 
     /// <summary>Reads a small text file whole, with plain line ends and spaces.</summary>

@@ -7,7 +7,7 @@ internal sealed record PackedImage(int Across, double LogLow, double LogHigh, by
 {
     private const int MostAcross = 96;
 
-    public static PackedImage Of(float[] values, int across)
+    public static PackedImage Of(float[] values, int across, float floor)
     {
         int size = Math.Min(across, MostAcross);
         var logs = new float[size * size];
@@ -15,7 +15,7 @@ internal sealed record PackedImage(int Across, double LogLow, double LogHigh, by
         for (int i = 0; i < logs.Length; i++)
         {
             int row = (int)((i / size + 0.5) * across / size), column = (int)((i % size + 0.5) * across / size);
-            logs[i] = MathF.Log(Math.Max(values[(row * across) + column], 1e-37f));
+            logs[i] = MathF.Log(Math.Max(values[(row * across) + column], Math.Max(floor, 1e-37f)));
             (low, high) = (float.MinNumber(low, logs[i]), float.MaxNumber(high, logs[i]));
         }
         float scale = high > low ? 254 / (high - low) : 0;

@@ -23,11 +23,22 @@ internal sealed class FieldProbe(StateSpace space, Point[] points)
 
     private readonly Pool<Matrix[]> _scratch = new(() => [new Matrix(Math.Max(DrawBlock, space.Dimension), PointBlock), new Matrix(4, PointBlock)]);
 
-    public PointEstimate[] Read(Belief belief, int threads = 1)
+    public PointEstimate[] Read(Belief belief, CoreBelief? core = null, int threads = 1)
     {
         var estimates = new PointEstimate[points.Length];
         Workers.Run(_blocks.Length, threads, block => ReadBlock(belief, block, estimates.AsSpan(block * PointBlock)));
+        for (int i = 0; core is { } believed && i < points.Length; i++)
+            estimates[i] = WithAir(estimates[i], believed.Covers(1 / space.Expansion.Vessel.SizeMetres * points[i]));
         return estimates;
+    }
+
+    /// <summary>The moments of a mixture: liquid, or with some probability air.</summary>
+    private static PointEstimate WithAir(PointEstimate liquid, double probability)
+    {
+        double air = Math.Exp(Core.LogChange), first = double.Lerp(1, air, probability), second = double.Lerp(1, air * air, probability);
+        return new PointEstimate(
+            first * liquid.Mean, Math.Sqrt((second * liquid.Sd * liquid.Sd) + (Math.Max(0, second - (first * first)) * liquid.Mean * liquid.Mean)),
+            liquid.LogMean + (probability * Core.LogChange), double.Hypot(liquid.LogSd, Core.LogChange * Math.Sqrt(probability * (1 - probability))));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,83 +1,151 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Gyre.Fields;
 using Gyre.Numerics;
 using Gyre.Rigs;
+using static Gyre.Analysis.IndexCatalogue;
 
 namespace Gyre.Analysis;
-
-/// <summary>A number that sums up a field for an operator.</summary>
-/// <param name="Name">Its column in <c>frames.csv</c>.</param>
-/// <param name="Title">What to call it on a page.</param>
-/// <param name="Unit">Its unit.</param>
-public sealed record IndexDefinition(string Name, string Title, string Unit);
 
 /// <summary>Computes indices on posterior draws, never on the mean image.</summary>
 internal sealed class IndexEvaluator
 {
-    private readonly Matrix _basis, _draws;
-    private readonly double[] _areaWeights;
-    private readonly double _logMedian;
-    private readonly FieldDynamics? _swirl;
-    private readonly Pool<Matrix[]> _scratch;
+    private const double MixedWithin = 0.05;
 
-    public IndexEvaluator(StateSpace space, FieldDynamics dynamics, double lengthMetres, string conductivityUnit)
+    private readonly StateSpace _space;
+    private readonly FieldDynamics _dynamics;
+    private readonly Dictionary<string, int> _places;
+    private readonly AreaMeans _area;
+    private readonly FieldDraws _draws;
+    private readonly double _liquid;
+    private readonly double? _memorySeconds;
+
+    // The rows of the weights are the parts, which are indices and start with the whole vessel, then the zones that mixing is judged on.
+    private readonly (string Index, Region Region, double SquareMetres)[] _parts;
+    private readonly double[] _zoneShares;
+    private readonly Matrix _weights;
+    private readonly Pool<Matrix[]> _means;
+
+    public IndexEvaluator(StateSpace space, FieldDynamics dynamics, IEnumerable<IndexDefinition> definitions, IndexSettings settings, double lengthMetres, int electrodes)
     {
         Vessel vessel = space.Expansion.Vessel;
-        (Point[] points, _areaWeights) = vessel.Quadrature(Math.Clamp(0.6 * lengthMetres, vessel.SizeMetres / 16, vessel.SizeMetres / 5));
-        (_basis, _draws, _logMedian) = (space.Basis(points).RowRange(0, space.FieldCount), SigmaDraws.For(space.Dimension), space.LogMedian);
-        _swirl = space.HasSwirlRate ? dynamics : null;
-        _scratch = new Pool<Matrix[]>(() => [new(_draws.Rows, points.Length), new(space.Dimension, points.Length), new(2, points.Length)]);
-        Definitions = [new("mean_conductivity", "Mean conductivity", conductivityUnit), .. _swirl is null ? [] : new IndexDefinition[] { new("swirl_turns_per_s", "Swirl, counter-clockwise", "turns/s") }];
+        double size = vessel.SizeMetres;
+        (_space, _dynamics, _liquid) = (space, dynamics, settings.LiquidSiemensPerMetre ?? Math.Exp(space.LogMedian));
+        _places = definitions.Index().ToDictionary(index => index.Item.Name, index => index.Index);
+        _memorySeconds = _places.ContainsKey(MixingTime) ? dynamics.MemorySeconds : null;
+        _area = new AreaMeans(vessel, Math.Clamp(0.6 * lengthMetres, size / 16, size / 5));
+        _draws = new FieldDraws(space, _area.Nodes);
+
+        var parts = Enumerable.Range(0, Rings).Select(ring => (Index: Ring(ring), Region: new Region("", default, ring < Rings - 1 ? size * (ring + 1) / Rings : 100 * size, size * ring / Rings)))
+            .Concat(settings.Regions.Select(region => (Index: Of(region), Region: region))).Select(part => (part.Index, part.Region, Rule: _area.Over(part.Region.Contains)))
+            .Prepend((Index: Mean, Region: new Region("", default, 100 * size), Rule: (_area.Weights, Share: 1))).ToArray();
+        (double[] Weights, double Share)[] zones = [.. Zones(electrodes, size).Select(_area.Over).Where(zone => zone.Share > 0)];
+        (_parts, _zoneShares) = ([.. parts.Select(part => (part.Index, part.Region, part.Rule.Share * vessel.AreaSquareMetres))], [.. zones.Select(zone => zone.Share)]);
+        _weights = Matrix.From(parts.Length + zones.Length, _area.Nodes.Length, (row, node) => (row < parts.Length ? parts[row].Rule : zones[row - parts.Length]).Weights[node]);
+        _means = new Pool<Matrix[]>(() => [new(_weights.Rows, _draws.MostColumns)]);
     }
 
-    public IReadOnlyList<IndexDefinition> Definitions { get; }
-
-    public Interval[] Evaluate(Belief belief)
+    public IndexValues Evaluate(Belief belief, CoreBelief? core)
     {
-        using var lease = _scratch.Rent();
-        Interval mean = Interval.Of(belief is Gaussian gaussian ? MeansOf(gaussian, lease.Item) : MeansOf((Sample)belief, lease.Item[0]));
-        if (_swirl is null)
-            return [mean];
-        double centre = belief.Mean[_basis.Rows], reach = 1.6449 * Math.Sqrt(belief.Variance(_basis.Rows));
-        return [mean, new Interval(_swirl.TurnsPerSecond(centre), _swirl.TurnsPerSecond(centre - reach), _swirl.TurnsPerSecond(centre + reach))];
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] MeansOf(Gaussian gaussian, Matrix[] scratch)
-    {
-        (Matrix deviations, Matrix spread) = (scratch[0], scratch[1]);
-        Span<double> weighted = scratch[2][0], opposite = scratch[2][1];
-        Dense.Multiply(gaussian.Root.LeftColumns(_basis.Rows), _basis, spread);
-        Dense.Multiply(_draws, spread, deviations);
-        weighted.Clear();
-        Dense.AddRows(_basis, gaussian.Mean, weighted);
-        Vectors.Exp(weighted, _logMedian);
-        Vectors.MultiplyEach(weighted, _areaWeights, weighted);
-
-        var means = new double[2 * deviations.Rows];
-        for (int i = 0; i < deviations.Rows; i++)
+        double[][] values = [.. _places.Select(_ => new double[_draws.CountFor(belief)])];
+        using var lease = _means.Rent();
+        _draws.Visit(belief, (draws, first) =>
         {
-            Vectors.Exp(deviations[i]);
-            Vectors.Reciprocal(deviations[i], opposite);
-            (means[2 * i], means[(2 * i) + 1]) = (Vectors.Dot(weighted, deviations[i]), Vectors.Dot(weighted, opposite));
+            var output = new Output(_places, values, first, draws.Columns);
+            Matrix means = lease.Item[0].LeftColumns(draws.Columns);
+            Dense.Multiply(_weights, draws.RowRange(0, _area.Nodes.Length), means);
+            foreach ((int row, var part) in _parts.Index())
+                means[row].CopyTo(output[part.Index]);
+            WriteMixing(means, output);
+            WritePhaseAndPlume(draws, means[0], output);
+            if (core is { } believed)
+                WriteCore(draws, believed, output);
+            for (int i = 0; _space.HasSwirlRate && i < draws.Columns; i++)
+                output[Swirl][i] = _dynamics.TurnsPerSecond(draws[_draws.RowOf(_space.FieldCount), i]);
+            Vectors.Reciprocal(output[Ring(Rings - 1)], output[Contrast]);
+            Vectors.MultiplyEach(output[Contrast], output[Ring(0)], output[Contrast]);
+        });
+        return new IndexValues(_places, values, core?.Absent);
+    }
+
+    /// <summary>Zones of equal area, about as many as the electrodes can tell apart: a disc, then rings of 4, 8 and 12 sectors.</summary>
+    private static IEnumerable<Func<Point, bool>> Zones(int electrodes, double sizeMetres)
+    {
+        int rings = electrodes < 12 ? 1 : electrodes < 24 ? 2 : 3;
+        static int Within(int ring) => 1 + (2 * ring * (ring + 1));
+        int ZoneOf(Point point)
+        {
+            int ring = 0;
+            while (ring < rings && point.Dot(point) * Within(rings) > sizeMetres * sizeMetres * Within(ring))
+                ring++;
+            return ring == 0 ? 0 : Within(ring - 1) + ((int)(4 * ring * ((point.AngleRadians / Math.Tau) + 1)) % (4 * ring));
         }
-        return means;
+        return Enumerable.Range(0, Within(rings)).Select<int, Func<Point, bool>>(zone => point => ZoneOf(point) == zone);
     }
 
+    // Features fade as exp(−t/memory), and the vessel is 95 % mixed once every zone is within 5 % of the mean.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] MeansOf(Sample sample, Matrix scratch)
+    private void WriteMixing(Matrix means, Output output)
     {
-        var means = new double[sample.States.Rows];
-        for (int start = 0; start < means.Length; start += scratch.Rows)
+        Span<double> variation = output[Variation], time = _memorySeconds is null ? [] : output[MixingTime];
+        for (int i = 0; i < variation.Length; i++)
         {
-            Matrix fields = scratch.RowRange(0, Math.Min(scratch.Rows, means.Length - start));
-            Dense.Multiply(sample.States.RowRange(start, fields.Rows).LeftColumns(_basis.Rows), _basis, fields);
-            for (int i = 0; i < fields.Rows; i++)
+            (double squares, double worst, double scale) = (0, MixedWithin, 1 / means[0, i]);
+            for (int zone = 0; zone < _zoneShares.Length; zone++)
             {
-                Vectors.Exp(fields[i], _logMedian);
-                means[start + i] = Vectors.Dot(fields[i], _areaWeights);
+                double deviation = (scale * means[_parts.Length + zone, i]) - 1;
+                (squares, worst) = (squares + (_zoneShares[zone] * deviation * deviation), double.MaxNative(worst, Math.Abs(deviation)));
             }
+            variation[i] = Math.Sqrt(squares);
+            if (_memorySeconds is { } memory)
+                time[i] = memory * Math.Log(worst / MixedWithin);
         }
-        return means;
+    }
+
+    // Maxwell's 2(σ₀ − σ)/(2σ₀ + σ) at each node, and the centroid of the squared excess over the mean.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void WritePhaseAndPlume(Matrix draws, ReadOnlySpan<double> means, Output output)
+    {
+        Span<double> phases = output[Phase], across = output[PlumeX], up = output[PlumeY];
+        int lanes = Vector<double>.Count;
+        for (int first = 0; first < means.Length; first += lanes)
+        {
+            // The last group may read the rows' padding, whose results are not used.
+            Vector<double> mean = Vector.LoadUnsafe(in means[first]), phase = default, total = new(1e-300), x = default, y = default;
+            for (int node = 0; node < _area.Nodes.Length; node++)
+            {
+                Vector<double> value = Vector.LoadUnsafe(in draws[node, first]), excess = Vector.MaxNative(value - mean, default), weight = _area.Weights[node] * excess * excess;
+                phase += new Vector<double>(6 * _liquid * _area.Weights[node]) / (new Vector<double>(2 * _liquid) + value);
+                (total, x, y) = (total + weight, x + (_area.Nodes[node].X * weight), y + (_area.Nodes[node].Y * weight));
+            }
+            for (int lane = 0; lane < Math.Min(lanes, means.Length - first); lane++)
+                (phases[first + lane], across[first + lane], up[first + lane]) = (phase[lane] - 2, x[lane] / total[lane], y[lane] / total[lane]);
+        }
+    }
+
+    /// <summary>Writes the core's own indices, and takes its area out of the means.</summary>
+    private void WriteCore(Matrix draws, CoreBelief core, Output output)
+    {
+        Matrix coordinates = draws.RowRange(_draws.RowOf(_space.FirstCore), Core.Coordinates);
+        Span<double> diameters = output[CoreDiameter], across = output[CoreX], up = output[CoreY], offsets = output[CoreOffset], phases = output[Phase];
+        double size = _space.Expansion.Vessel.SizeMetres;
+        for (int i = 0; i < draws.Columns; i++)
+        {
+            double radius = Math.Min(1, core.RadiusAt(Core.SizeOf(coordinates[Core.Size, i])));
+            Point centre = size * Core.CentreOf([coordinates[Core.X, i], coordinates[Core.Y, i]]);
+            (diameters[i], across[i], up[i], offsets[i]) = (2 * size * radius, centre.X, centre.Y, centre.Length);
+            phases[i] = double.Lerp(phases[i], 1, radius * radius);
+        }
+        foreach ((string index, Region region, double squareMetres) in _parts)
+        {
+            Span<double> means = output[index];
+            for (int i = 0; i < means.Length; i++)
+                means[i] *= Math.Max(0, 1 - (region.Overlap(new Point(across[i], up[i]), diameters[i] / 2) / squareMetres));
+        }
+    }
+
+    private readonly record struct Output(Dictionary<string, int> Places, double[][] Values, int First, int Count)
+    {
+        public Span<double> this[string index] => Values[Places[index]].AsSpan(First, Count);
     }
 }

@@ -10,15 +10,15 @@ internal static class SigmaDraws
 {
     private const int FewestPairs = 96;
 
-    /// <summary>One of each pair a row.</summary>
+    /// <summary>One of each pair a column.</summary>
     public static Matrix For(int dimension)
     {
-        int pairs = Math.Max(FewestPairs, dimension + 8);
+        int pairs = Matrix.Padded(Math.Max(FewestPairs, dimension + 1));
         Matrix draws = new RandomSource(dimension).NormalMatrix(pairs, dimension), root = draws.TransposedTimes(draws), columns = draws.Transposed();
         Dense.TryCholesky(root);
         Dense.SolveTransposed(root, columns);
         for (int i = 0; i < dimension; i++)
             Vectors.Scale(columns[i], Math.Sqrt(pairs));
-        return columns.Transposed();
+        return columns;
     }
 }

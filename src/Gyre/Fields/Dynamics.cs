@@ -39,8 +39,12 @@ public sealed record Dynamics
     /// <summary>Whether a frame may change far more than usual, where its readings demand it. Null allows it unless λ is given.</summary>
     public bool? Jumps { get; init; }
 
+    /// <summary>With a core: the time in which its radius may change by a fifth of the vessel's. Null takes 100 frames.</summary>
+    public double? CoreMemorySeconds { get; init; }
+
     internal void Validate(Vessel vessel)
     {
+        SettingException.RequirePositive("dynamics.core_memory_s", CoreMemorySeconds);
         SettingException.RequirePositive("dynamics.memory_s", MemorySeconds);
         SettingException.RequirePositive("dynamics.variance_per_s", VariancePerSecond);
         SettingException.RequireBetween("dynamics.offset_s", OffsetSeconds, 0, 1e30);

@@ -14,7 +14,7 @@ internal sealed class FieldDynamics(StateSpace space, Dynamics settings, double 
     private double RateSdRadiansPerSecond => 0.5 / framePeriodSeconds;
 
     /// <summary>For Brownian motion, the memory of the reverting field that changes as fast.</summary>
-    private double MemorySeconds => settings.Kind == DynamicsKind.Brownian ? 2 * space.LogSd * space.LogSd / settings.VariancePerSecond!.Value : settings.MemorySeconds!.Value;
+    public double MemorySeconds => settings.Kind == DynamicsKind.Brownian ? 2 * space.LogSd * space.LogSd / settings.VariancePerSecond!.Value : settings.MemorySeconds!.Value;
 
     /// <summary>The belief about the first frame before its readings.</summary>
     public Gaussian Initial()
@@ -40,8 +40,17 @@ internal sealed class FieldDynamics(StateSpace space, Dynamics settings, double 
         double[] factors = Vectors.Filled(space.Dimension, 1), variances = Vectors.Filled(space.Dimension, 2 * age);
         factors.AsSpan(space.FirstContact, space.ContactCount).Fill(contactKept);
         variances.AsSpan(space.FirstContact, space.ContactCount).Fill(1 - (contactKept * contactKept));
+        double coreGain = space.HasCore
+            ? Core.Step(seconds / settings.CoreMemorySeconds!.Value, agitation, factors.AsSpan(space.FirstCore), variances.AsSpan(space.FirstCore)) : 0;
+        Transition Coupled(Matrix map, double[] offset)
+        {
+            if (space.HasCore)
+                map[space.FirstCore + Core.Rate, space.FirstCore + Core.Size] = coreGain;
+            return new Transition(map, offset, variances);
+        }
+        Transition Still() => space.HasCore ? Coupled(Matrix.Diagonal(factors), new double[space.Dimension]) : new Transition(factors, variances);
         if (settings.Kind == DynamicsKind.Brownian)
-            return new Transition(factors, variances);
+            return Still();
 
         // The level changes by as much as a reverting one would, but a lasting change in it, such as added salt, is not pulled back.
         variances[0] = 2 * (1 - kept);
@@ -54,10 +63,10 @@ internal sealed class FieldDynamics(StateSpace space, Dynamics settings, double 
             double reach = Math.Pow(Math.Min(1, 5 / MemorySeconds / RateSdRadiansPerSecond), 2) + Math.Pow(mean[space.FieldCount], 2);
             variances[space.FieldCount] = (0.5 * (1 - kept) * reach) + ((agitation - 1) / (agitation + 100));
         }
-        return settings.Kind == DynamicsKind.Swirl ? Turning(seconds, mean, factors, variances) : new Transition(factors, variances);
+        return settings.Kind == DynamicsKind.Swirl && Turning(seconds, mean, factors) is var (turn, shift) ? Coupled(turn, shift) : Still();
     }
 
-    private Transition Turning(double seconds, ReadOnlySpan<double> mean, double[] factors, double[] variances)
+    private (Matrix Map, double[] Offset) Turning(double seconds, ReadOnlySpan<double> mean, double[] factors)
     {
         double rate = space.HasSwirlRate ? mean[space.FieldCount] : 0;
         Matrix map = Matrix.Diagonal(factors), turn = _rotation.Value.By(Math.Tau * TurnsPerSecond(rate) * seconds);
@@ -77,6 +86,6 @@ internal sealed class FieldDynamics(StateSpace space, Dynamics settings, double 
             _rotation.Value.AddChange(turned, RateSdRadiansPerSecond * seconds, effect);
             Vectors.AddScaled(offset.AsSpan(1, space.Terms), -rate, effect);
         }
-        return new Transition(map, offset, variances);
+        return (map, offset);
     }
 }

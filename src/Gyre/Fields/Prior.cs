@@ -51,6 +51,9 @@ public sealed record Prior
     /// <summary>The s.d. of each electrode's own part of its log contact impedance. The part that all share has twice this.</summary>
     public double? ContactSd { get; init; }
 
+    /// <summary>Whether an insulating disc, such as a cyclone's air core, may stand in the field.</summary>
+    public bool Core { get; init; }
+
     internal void Validate(Vessel vessel)
     {
         if (Smoothness is not (null or 1.5 or 2.5))

@@ -4,8 +4,8 @@ using Gyre.Rigs;
 namespace Gyre.Fields;
 
 /// <summary>
-/// What a state vector means: the level, the terms of the expansion, the swirl's rate if it is unknown, and the contact impedances
-/// if they are. Every coordinate is standard normal under the prior, and the log-conductivity is log median + level_sd·x₀ + log_sd·Σ xᵢφᵢ.
+/// What a state vector means: the level, the terms of the expansion, the swirl's rate if it is unknown, any core, and the contact
+/// impedances if they are unknown. Every coordinate is standard normal under the prior, and the log-conductivity is log median + level_sd·x₀ + log_sd·Σ xᵢφᵢ.
 /// </summary>
 internal sealed record StateSpace(Expansion Expansion, int Terms, double LogMedian, double LevelSd, double LogSd)
 {
@@ -20,13 +20,17 @@ internal sealed record StateSpace(Expansion Expansion, int Terms, double LogMedi
 
     public bool HasSwirlRate { get; init; }
 
+    public bool HasCore { get; init; }
+
     /// <summary>Whether the contacts are estimated from the first frame only, because no reading shows them directly.</summary>
     public bool HoldsContacts { get; init; }
 
     /// <summary>The number of coordinates that make the field, which is also the index of the swirl's rate.</summary>
     public int FieldCount => 1 + Terms;
 
-    public int FirstContact => FieldCount + (HasSwirlRate ? 1 : 0);
+    public int FirstCore => FieldCount + (HasSwirlRate ? 1 : 0);
+
+    public int FirstContact => FirstCore + (HasCore ? Core.Coordinates : 0);
 
     public int ContactCount => ContactSd > 0 ? LogContacts.Length : 0;
 
@@ -35,7 +39,10 @@ internal sealed record StateSpace(Expansion Expansion, int Terms, double LogMedi
     /// <summary>The same prior with nothing cut from the expansion.</summary>
     public StateSpace Uncut => this with { Terms = Expansion.Variances.Length };
 
-    public IEnumerable<double> Fingerprint => [.. Expansion.Fingerprint, Terms, LogMedian, LevelSd, LogSd, .. LogContacts, ContactSd, Dimension];
+    public IEnumerable<double> Fingerprint => [.. Expansion.Fingerprint, Terms, LogMedian, LevelSd, LogSd, .. LogContacts, ContactSd, Dimension, FirstContact];
+
+    /// <summary>The basis at two points on no axis of symmetry, which tells whether a saved state means the same here.</summary>
+    public double[] Signature() => Basis([Expansion.Vessel.SizeMetres * new Point(0.31, 0.17), Expansion.Vessel.SizeMetres * new Point(-0.23, 0.61)]).ToArray();
 
     /// <summary>The change in log-conductivity at each point for a unit of each coordinate: one coordinate a row.</summary>
     public Matrix Basis(Point[] points) => Lift(Expansion.Values(points, Terms), LevelSd);

@@ -8,7 +8,7 @@ namespace Gyre.Inference;
 /// <param name="initial">The belief about the first frame before its readings.</param>
 /// <param name="dynamics">How the state moves between frames.</param>
 /// <param name="options">What it does beyond the textbook; null for nothing.</param>
-public sealed class GaussianFilter(Gaussian initial, IDynamics dynamics, GaussianOptions? options = null) : IFilter
+public sealed class GaussianFilter(Gaussian initial, IDynamics dynamics, GaussianOptions? options = null) : IFilter, IRemembers
 {
     private readonly GaussianUpdate _update = new(initial.Dimension, options ?? new GaussianOptions());
     private Gaussian _belief = initial;
@@ -28,4 +28,7 @@ public sealed class GaussianFilter(Gaussian initial, IDynamics dynamics, Gaussia
         _agitation = step.Agitation;
         return step;
     }
+
+    void IRemembers.Keep(Memo memo) =>
+        (_belief, _agitation, _linearisedAt) = ((Gaussian)memo.Keep("belief", _belief), memo.Keep("agitation", _agitation), memo.Keep("linearised_at", _linearisedAt));
 }

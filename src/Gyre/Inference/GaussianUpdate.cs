@@ -13,6 +13,8 @@ internal sealed class GaussianUpdate(int dimension, GaussianOptions options)
     // A jump speeds the field's change up by the rung, as often as the evidence pays the price of each.
     private const double JumpRung = 6, JumpLogOdds = 4, MostAgitation = 1e6;
 
+    private const int MostChecks = 4;
+
     private static readonly GaussianOptions Afresh = new();
 
     private readonly Matrix _covariance = new(dimension, dimension);
@@ -56,8 +58,10 @@ internal sealed class GaussianUpdate(int dimension, GaussianOptions options)
             (_best, _spare, agitation, price) = (_spare, _best, JumpRung * agitation, price + JumpLogOdds);
         }
 
-        if (likelihood is ICheckableLikelihood checkable && (checkable.IsCheckDue || price > 0))
+        for (int checks = 0; checks < MostChecks && likelihood is ICheckableLikelihood checkable; checks++)
         {
+            if (!(checkable.IsCheckDue || (price > 0 && checks == 0) || checkable.HasOutrunCheck(_best.LinearisedAt)))
+                break;
             checkable.CheckAt(_best.LinearisedAt);
             if (!_best.TryResume(likelihood, cancellation))
                 throw new InferenceException("the fit did not settle once it was checked against the fine mesh");

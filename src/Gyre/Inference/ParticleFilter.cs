@@ -8,7 +8,7 @@ namespace Gyre.Inference;
 /// The tempered particle filter. Each particle's prior is a Gaussian about its ancestor, pushed through the dynamics, so its moves
 /// leave the true filtering target invariant. A seed gives the same numbers on any number of threads.
 /// </summary>
-public sealed class ParticleFilter : IFilter
+public sealed class ParticleFilter : IFilter, IRemembers
 {
     private readonly IDynamics _dynamics;
     private readonly Filter _settings;
@@ -52,6 +52,8 @@ public sealed class ParticleFilter : IFilter
         _updates++;
         return step with { Agitation = agitation, Likelihoods = step.Likelihoods + (scouted?.Likelihoods ?? 0) };
     }
+
+    void IRemembers.Keep(Memo memo) => (Belief, _agitation, _updates) = (memo.Keep("belief", Belief), memo.Keep("agitation", _agitation), memo.Keep("updates", _updates));
 
     // The prediction is a mixture of Gaussians with the same mean and covariance whatever the pull.
     private MixturePrior Predict(Sample last, Transition transition)

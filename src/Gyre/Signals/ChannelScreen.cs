@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Gyre.Numerics;
 using Gyre.Rigs;
 
 namespace Gyre.Signals;
@@ -36,13 +37,13 @@ public sealed record FrameFaults(IReadOnlyList<(int Number, ChannelFault Fault)>
 }
 
 /// <summary>Finds faulty readings frame by frame. The limits are wide: a solid object can change a reading severalfold, and must pass.</summary>
-internal sealed class ChannelScreen(Channels channels, double? fullScaleVolts)
+internal sealed class ChannelScreen(Channels channels, double? fullScaleVolts) : IRemembers
 {
     private const double OddRatio = 6, WildRatio = 30, TwinRatio = 2, FalseAlarmChance = 1e-8;
 
     private readonly ChannelFault[] _faults = new ChannelFault[channels.Expected.Length];
     private readonly bool[] _odd = new bool[channels.Expected.Length], _unequal = new bool[channels.Expected.Length];
-    private readonly int[] _repeats = new int[channels.Expected.Length];
+    private readonly double[] _repeats = new double[channels.Expected.Length];
     private readonly double[] _previous = new double[channels.Expected.Length], _scratch = new double[channels.Used.Length];
     private readonly double _expectedRms = Math.Sqrt(channels.Used.Sum(i => channels.Expected[i] * channels.Expected[i]) / channels.Used.Length);
 
@@ -65,6 +66,12 @@ internal sealed class ChannelScreen(Channels channels, double? fullScaleVolts)
             suspects += _odd[i] || _repeats[i] > 0 || _faults[i] != ChannelFault.None ? 1 : 0;
         }
         return MarkClipped(volts, level) | MarkUnequalTwins(volts) || suspects > 0 ? LeaveOut(volts) : FrameFaults.None;
+    }
+
+    public void Keep(Memo memo)
+    {
+        memo.Keep("previous", _previous)?.CopyTo(_previous, 0);
+        memo.Keep("repeats", _repeats)?.CopyTo(_repeats, 0);
     }
 
     /// <summary>A floating electrode gives noise of a plausible size, but no field can break reciprocity. True if enough readings break it to blame an electrode.</summary>

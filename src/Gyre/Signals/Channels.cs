@@ -13,14 +13,16 @@ internal sealed class Channels
     /// <param name="vessel">Its uniform vessel.</param>
     /// <param name="magnitudes">Whether the signs were lost.</param>
     /// <param name="pilot">Frames that show which readings are mere copies.</param>
-    public Channels(Rig rig, UniformVessel vessel, bool magnitudes, IEnumerable<Frame> pilot)
+    /// <param name="derived">Those readings, if they are already known.</param>
+    public Channels(Rig rig, UniformVessel vessel, bool magnitudes, IEnumerable<Frame> pilot, int[]? derived = null)
     {
         (Protocol, _magnitudes, Map) = (rig.Protocol, magnitudes, vessel.MapOf(rig.Protocol));
         (Expected, KeepsSign) = (vessel.Volts(Map, vessel.UsualContactMetres), vessel.KeepsSign(Map));
         IEnumerable<int> all = Enumerable.Range(0, Expected.Length);
         _used = [.. all.Select(i => Protocol.Readings[i].IsUsed && (KeepsSign[i] || !magnitudes) && !rig.Electrodes.Dead.Any(number => Protocol.Uses(i, number - 1)))];
-        foreach (int derived in Redundancy.Derived(Protocol, [.. pilot.Select(Restore)]).ToArray())
-            _used[derived] = false;
+        Derived = derived ?? [.. Redundancy.Derived(Protocol, [.. pilot.Select(Restore)])];
+        foreach (int reading in Derived)
+            _used[reading] = false;
         Used = [.. all.Where(i => _used[i])];
 
         Twins = [.. Protocol.Twins().Where(twin => _used[twin.Reading] && _used[twin.Original] && KeepsSign[twin.Reading])];
@@ -40,6 +42,9 @@ internal sealed class Channels
     public bool[] KeepsSign { get; }
 
     public int[] Used { get; }
+
+    /// <summary>The readings that are left out because others fix them exactly.</summary>
+    public int[] Derived { get; }
 
     /// <summary>Pairs of used readings that reciprocity makes equal in any field.</summary>
     public Twin[] Twins { get; }

@@ -11,14 +11,14 @@ internal sealed record PreparedFrame(Frame Frame, FrameFaults Faults, double Log
 /// <summary>Restores signs, screens out faults and calibrates one run's frames, in order.</summary>
 internal sealed class FramePreparer(Channels channels, double? fullScaleVolts, Calibration? calibration = null)
 {
-    private readonly ChannelScreen _screen = new(channels, fullScaleVolts);
+    public ChannelScreen Screen { get; } = new(channels, fullScaleVolts);
 
     public PreparedFrame Prepare(Frame frame)
     {
         if (frame.Volts.Length != channels.Expected.Length)
             throw new ArgumentException($"Frame {frame.Number} has {frame.Volts.Length} values, and the protocol has {channels.Expected.Length}.", nameof(frame));
         double[] volts = channels.Restore(frame);
-        FrameFaults faults = _screen.Apply(volts);
+        FrameFaults faults = Screen.Apply(volts);
         double logJacobian = calibration?.Apply(volts) ?? 0;
         return new PreparedFrame(frame with { Volts = volts }, faults, logJacobian);
     }

@@ -96,7 +96,7 @@ public sealed record AirCore
     internal Disc[] At(long frame, Point wandered, double sizeMetres)
     {
         double left = 1 - Math.Clamp((frame - (double?)CollapseFromFrame ?? 0) / CollapseFrames, 0, 1);
-        return left == 0 ? [] : [new(sizeMetres * (Centre + (Wander * wandered)), left * Radius * sizeMetres, -9)];
+        return left == 0 ? [] : [new(sizeMetres * (Centre + (Wander * wandered)), left * Radius * sizeMetres, Core.LogChange)];
     }
 }
 

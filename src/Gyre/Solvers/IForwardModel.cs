@@ -34,5 +34,8 @@ internal interface ICheckableLikelihood : ILikelihood
     /// <summary>If this frame had a check, the r.m.s. of the error found, in units of its modelled s.d.</summary>
     double? SolverErrorRatio { get; }
 
+    /// <summary>Whether a state is too far from the last check for its correction to hold.</summary>
+    bool HasOutrunCheck(ReadOnlySpan<double> state);
+
     void CheckAt(ReadOnlySpan<double> state);
 }

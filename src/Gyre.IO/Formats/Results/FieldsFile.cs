@@ -9,8 +9,10 @@ internal sealed record FieldVariable(string Name, string Description, string Uni
 internal sealed class FieldsFile
 {
     private readonly NetCdfWriter _writer;
+    private readonly FieldsReader _layout;
 
-    public FieldsFile(Stream stream, PixelGrid grid, IEnumerable<FieldVariable> images, params (string Name, object Value)[] attributes)
+    /// <summary>Writes the header. Records that the stream already holds, of the same layout, are kept.</summary>
+    public FieldsFile(Stream stream, PixelGrid grid, FieldVariable[] images, params (string Name, object Value)[] attributes)
     {
         // "s", not "seconds": xarray would turn the latter into timedeltas.
         NetCdfVariable[] variables =
@@ -26,7 +28,11 @@ internal sealed class FieldsFile
             stream, [("time", 0), ("y", grid.Across), ("x", grid.Across)], variables, [("format", Release.ResultFormat), ("source", $"Gyre {Release.Version}"), .. attributes]);
         foreach (double centre in grid.CentresMetres.Concat(grid.CentresMetres))
             _writer.Write(centre);
+        _layout = new FieldsReader("", stream.Position, FieldsReader.StampBytes + (images.Length * grid.Across * grid.Across * sizeof(float)), grid.Across);
+        _writer.SkipRecords(_layout.RecordBytes);
     }
+
+    public FieldsReader Reader(string path) => _layout with { Path = path };
 
     /// <summary>Appends one frame, with an image for each variable in order.</summary>
     public void Append(long frame, double timeSeconds, IEnumerable<float[]> images)

@@ -4,54 +4,69 @@ using Gyre.Inference;
 
 namespace Gyre.IO.Formats.Results;
 
-/// <summary>A column of <c>frames.csv</c>. A null value is an empty cell.</summary>
-internal sealed record FrameColumn(string Name, Func<FrameResult, double?> Value);
-
-/// <summary><c>frames.csv</c>: one row a frame.</summary>
+/// <summary>The columns of <c>frames.csv</c>. A null value is an empty cell.</summary>
 internal sealed class FramesTable
 {
-    private readonly TextWriter _writer;
-    private readonly char[] _digits = new char[32];
+    private readonly (string Name, Func<Assessment, double?> Value)[] _columns;
+    private readonly byte[] _row;
 
-    public FramesTable(TextWriter writer, Model model, bool forecast)
+    public FramesTable(Model model, bool forecast)
     {
-        _writer = writer;
-        FrameColumn[] particleColumns = [new("effective_size", row => row.Estimate.Step?.EffectiveSize), new("acceptance", row => row.Estimate.Step?.Acceptance)];
-        Columns =
+        (string, Func<Assessment, double?>)[] particleColumns = [("effective_size", row => row.Estimate.Step?.EffectiveSize), ("acceptance", row => row.Estimate.Step?.Acceptance)];
+        _columns =
         [
-            new("frame", row => row.Estimate.Frame),
-            new("time_s", row => row.TimeSeconds),
-            new("misfit", row => row.Estimate.Step?.Misfit),
-            new("log_evidence", row => row.Estimate.Step?.LogEvidence),
-            .. IndexColumns("", model.Indices, row => row.Indices),
-            .. forecast ? IndexColumns("forecast_", model.Indices, row => row.ForecastIndices) : [],
-            new("fitted", row => row.Estimate.Step is null ? 0 : 1),
-            new("readings_left_out", row => row.Estimate.Faults.Count),
-            new("stages", row => row.Estimate.Step?.Stages ?? 0),
-            new("likelihoods", row => row.Estimate.Step?.Likelihoods ?? 0),
-            new("agitation", row => row.Estimate.Step?.Agitation),
+            ("frame", row => row.Estimate.Frame),
+            ("time_s", row => row.Estimate.Posterior.TimeSeconds),
+            ("misfit", row => row.Estimate.Step?.Misfit),
+            ("log_evidence", row => row.Estimate.Step?.LogEvidence),
+            .. IndexColumns("", model, row => row.Indices),
+            .. forecast ? IndexColumns("forecast_", model, row => row.ForecastIndices!) : [],
+            .. AlarmColumns(model),
+            ("fitted", row => row.Estimate.Step is null ? 0 : 1),
+            ("gap_frames", row => row.GapFrames),
+            ("readings_left_out", row => row.Estimate.Faults.Count),
+            ("stages", row => row.Estimate.Step?.Stages ?? 0),
+            ("likelihoods", row => row.Estimate.Step?.Likelihoods ?? 0),
+            ("agitation", row => row.Estimate.Step?.Agitation),
             .. model.Settings.Filter.Kind == FilterKind.Particle ? particleColumns : [],
         ];
-        writer.Write(string.Join(',', Columns.Select(column => column.Name)) + "\n");
+        (Header, _row) = (string.Join(',', _columns.Select(column => column.Name)) + "\n", new byte[32 * _columns.Length]);
     }
 
-    public FrameColumn[] Columns { get; }
+    public string Header { get; }
 
-    public void Append(FrameResult row)
+    /// <summary>One row with its line end, valid until the next call.</summary>
+    public ReadOnlySpan<byte> Format(Assessment row)
     {
-        for (int i = 0; i < Columns.Length; i++)
+        int end = 0;
+        for (int i = 0; i < _columns.Length; i++)
         {
-            if (Columns[i].Value(row) is { } value && double.IsFinite(value) && value.TryFormat(_digits, out int length, i < 2 ? "G15" : "G9", CultureInfo.InvariantCulture))
-                _writer.Write(_digits, 0, length);
-            _writer.Write(i + 1 < Columns.Length ? ',' : '\n');
+            if (_columns[i].Value(row) is { } value && double.IsFinite(value) && value.TryFormat(_row.AsSpan(end), out int length, i < 2 ? "G15" : "G9", CultureInfo.InvariantCulture))
+                end += length;
+            _row[end++] = (byte)(i + 1 < _columns.Length ? ',' : '\n');
+        }
+        return _row.AsSpan(0, end);
+    }
+
+    private static IEnumerable<(string, Func<Assessment, double?>)> IndexColumns(string prefix, Model model, Func<Assessment, IndexValues> of)
+    {
+        foreach ((int i, IndexDefinition index) in model.Indices.Index())
+        {
+            yield return ($"{prefix}{index.Name}", row => of(row)[i].Median);
+            yield return ($"{prefix}{index.Name}_lo", row => of(row)[i].Low);
+            yield return ($"{prefix}{index.Name}_hi", row => of(row)[i].High);
+        }
+        if (model.Settings.Prior.Core)
+            yield return ($"{prefix}core_absent_probability", row => of(row).CoreAbsentProbability);
+    }
+
+    private static IEnumerable<(string, Func<Assessment, double?>)> AlarmColumns(Model model)
+    {
+        foreach ((int i, AlarmState alarm) in new Assessor(model).Alarms.Index())
+        {
+            yield return ($"alarm_{Names.Plain(alarm.Name)}", row => row.Alarms[i].IsRaised ? 1 : 0);
+            if (i < model.Settings.Alarms.Count)
+                yield return ($"alarm_{Names.Plain(alarm.Name)}_probability", row => row.Alarms[i].Probability);
         }
     }
-
-    private static IEnumerable<FrameColumn> IndexColumns(string prefix, IReadOnlyList<IndexDefinition> indices, Func<FrameResult, IReadOnlyList<Interval>> of) =>
-        indices.SelectMany((index, i) => new FrameColumn[]
-        {
-            new($"{prefix}{index.Name}", row => of(row)[i].Median),
-            new($"{prefix}{index.Name}_lo", row => of(row)[i].Low),
-            new($"{prefix}{index.Name}_hi", row => of(row)[i].High),
-        });
 }

@@ -31,7 +31,7 @@ internal sealed class NetCdfWriter
     private int[] _swapped = [];
     private int _records;
 
-    /// <param name="stream">An empty stream that can seek.</param>
+    /// <param name="stream">A stream that can seek.</param>
     /// <param name="dimensions">The first is unlimited, and has length 0.</param>
     /// <param name="variables">Fixed variables before record variables.</param>
     /// <param name="attributes">The file's own attributes.</param>
@@ -83,11 +83,21 @@ internal sealed class NetCdfWriter
     }
 
     /// <summary>Counts the record just written. The file is whole after each call.</summary>
-    public void EndRecord()
+    public void EndRecord() => CountRecords(_records + 1);
+
+    /// <summary>Counts the records that already follow the fixed variables, and moves past them.</summary>
+    public void SkipRecords(int recordBytes)
+    {
+        int records = (int)((_stream.Length - _stream.Position) / recordBytes);
+        _stream.Position += (long)records * recordBytes;
+        CountRecords(records);
+    }
+
+    private void CountRecords(int records)
     {
         long end = _stream.Position;
         _stream.Position = RecordCountOffset;
-        Write(++_records);
+        Write(_records = records);
         _stream.Position = end;
     }
 

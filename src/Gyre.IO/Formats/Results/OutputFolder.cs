@@ -4,14 +4,16 @@ namespace Gyre.IO.Formats.Results;
 
 /// <summary>
 /// A folder whose files are written under temporary names, and take the place of an earlier run's only on <see cref="Commit"/>.
-/// A run that fails leaves the earlier results as they were.
+/// A run that fails leaves the earlier results as they were. A run that goes on from a checkpoint writes its growing files in place.
 /// </summary>
 internal sealed class OutputFolder : IDisposable
 {
     private readonly string _path;
     private readonly string[] _names;
-    private readonly Dictionary<string, IDisposable> _open = [];
+    private readonly Dictionary<string, IDisposable?> _open = [];
+    private readonly HashSet<string> _inPlace = [];
     private readonly FileStream _lock;
+    private bool _writesInPlace;
 
     /// <param name="path">The folder, which is made if need be.</param>
     /// <param name="names">Every file that this kind of run can write. Those that it does not write are removed, so that runs are never mixed.</param>
@@ -38,13 +40,61 @@ internal sealed class OutputFolder : IDisposable
 
     public TextWriter CreateText(string name) => Keep(name, new StreamWriter(File.Create(Partial(name)), new UTF8Encoding(false), 1 << 14));
 
+    /// <summary>The name under which a file is kept once its run has rolled over.</summary>
+    public static string Archived(string name, int number) => FormattableString.Invariant($"{Path.GetFileNameWithoutExtension(name)}-{number:D4}{Path.GetExtension(name)}");
+
+    /// <summary>Where a growing file is while the run lasts.</summary>
+    public string PathOf(string name) => _writesInPlace ? Path.Combine(_path, name) : Partial(name);
+
+    /// <summary>Has growing files written under their own names from now on, after giving those names to some that a killed run left.</summary>
+    public void WriteInPlace(IEnumerable<string> adopted)
+    {
+        _writesInPlace = true;
+        foreach (string name in adopted.Where(name => File.Exists(Partial(name))))
+            File.Move(Partial(name), PathOf(name), overwrite: true);
+    }
+
+    /// <summary>Counts a growing file as this run's, and returns its path.</summary>
+    public string Reserve(string name)
+    {
+        if (_open.Remove(name, out IDisposable? earlier))
+            earlier?.Dispose();
+        _open[name] = null;
+        if (_writesInPlace)
+            _inPlace.Add(name);
+        else
+            File.Delete(Partial(name));
+        return PathOf(name);
+    }
+
+    /// <summary>Opens a growing file at its end. Others may read it meanwhile.</summary>
+    public FileStream Append(string name, bool afresh)
+    {
+        var stream = new FileStream(Reserve(name), afresh ? FileMode.Create : FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, 1 << 16);
+        stream.Seek(0, SeekOrigin.End);
+        _open[name] = stream;
+        return stream;
+    }
+
+    public int NextArchive(string name) => 1 + Directory.EnumerateFiles(_path, $"{Path.GetFileNameWithoutExtension(name)}-*{Path.GetExtension(name)}")
+        .Select(file => int.TryParse(Path.GetFileNameWithoutExtension(file).Split('-')[^1], out int number) ? number : 0).DefaultIfEmpty().Max();
+
+    /// <summary>Numbers some files, unless the last of them already has that number. Returns whether any was moved.</summary>
+    public bool Archive(IReadOnlyList<string> names, int number)
+    {
+        string[] moved = File.Exists(Path.Combine(_path, Archived(names[^1], number))) ? [] : [.. names.Where(name => File.Exists(PathOf(name)))];
+        foreach (string name in moved)
+            File.Move(Reserve(name), Path.Combine(_path, Archived(name, number)), overwrite: true);
+        return moved.Length > 0;
+    }
+
     public void Commit()
     {
-        foreach (IDisposable file in _open.Values)
-            file.Dispose();
-        foreach (string name in _names)
+        foreach (IDisposable? file in _open.Values)
+            file?.Dispose();
+        foreach (string name in _names.Except(_inPlace))
         {
-            if (_open.Remove(name))
+            if (_open.Remove(name) && File.Exists(Partial(name)))
                 File.Move(Partial(name), Path.Combine(_path, name), overwrite: true);
             else
                 File.Delete(Path.Combine(_path, name));
@@ -53,15 +103,15 @@ internal sealed class OutputFolder : IDisposable
 
     public void Dispose()
     {
-        foreach ((string name, IDisposable file) in _open)
+        foreach ((string name, IDisposable? file) in _open)
         {
             try
             {
-                file.Dispose();
+                file?.Dispose();
             }
             catch (IOException)
             {
-                // A full disk fails the last flush too; the file is about to be deleted.
+                // A full disk fails the last flush too; the file is about to be deleted, or will be cut back to its checkpoint.
             }
             File.Delete(Partial(name));
         }

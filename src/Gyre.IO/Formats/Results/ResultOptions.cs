@@ -3,6 +3,9 @@ namespace Gyre.IO.Formats.Results;
 /// <summary>What goes into a result folder.</summary>
 public sealed record ResultOptions
 {
+    /// <summary>A value of <see cref="SaveEvery"/> for a <see cref="TrackingRun"/>: about one image for each second of frames.</summary>
+    public const int EverySecond = -1;
+
     /// <summary>The size of the images.</summary>
     public int PixelsAcross { get; init; } = 64;
 
@@ -17,4 +20,10 @@ public sealed record ResultOptions
 
     /// <summary>Whether to write <c>report.html</c>.</summary>
     public bool Report { get; init; } = true;
+
+    /// <summary>The time between checkpoints.</summary>
+    public double CheckpointSeconds { get; init; } = 1;
+
+    /// <summary>For a live run, the rows after which the files are numbered and new ones started. They also roll over at 1 GB of images.</summary>
+    public long? RollFrames { get; init; }
 }

@@ -1,39 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Gyre.Inference;
 using Gyre.IO.Formats.RigFiles;
 
 namespace Gyre.IO.Formats.Results;
-
-/// <summary>What a run was, beyond its frames.</summary>
-/// <param name="Command">The command's name, such as <c>track</c>.</param>
-/// <param name="Recording">The frames that were read.</param>
-/// <param name="Options">The seed and the threads.</param>
-public sealed record RunDescription(string Command, Recording Recording, RunOptions Options)
-{
-    /// <summary>The reference frames, as the user named them.</summary>
-    public string? Reference { get; init; }
-
-    /// <summary>What was found wrong before the run.</summary>
-    public IReadOnlyList<string> Warnings { get; init; } = [];
-}
-
-/// <summary>How a run ended.</summary>
-/// <param name="Seconds">The time that it took.</param>
-public sealed record RunOutcome(double Seconds)
-{
-    /// <summary>Whether it was stopped before its last frame.</summary>
-    public bool Interrupted { get; init; }
-
-    /// <summary>The Markov chains, if it ran any.</summary>
-    public ChainRun? Chains { get; init; }
-
-    /// <summary>The solid objects, if it looked for them.</summary>
-    public Segmentation? Segments { get; init; }
-
-    /// <summary>Warnings beyond those that the recording and the estimates give.</summary>
-    public IReadOnlyList<string> Warnings { get; init; } = [];
-}
 
 /// <summary>The content of <c>summary.json</c>.</summary>
 internal static class RunSummary
@@ -45,8 +14,8 @@ internal static class RunSummary
             ["format"] = Release.ResultFormat,
             ["version"] = Release.Version,
             ["command"] = run.Command,
-            ["recording"] = run.Recording.Path,
-            ["rig"] = run.Recording.Rig.Path,
+            ["recording"] = run.Source,
+            ["rig"] = run.Rig.Path,
             ["reference"] = run.Reference,
             ["seed"] = run.Options.Seed,
             ["threads"] = run.Options.Threads,
@@ -63,8 +32,10 @@ internal static class RunSummary
             ["smoothed"] = options.Smoothed,
             ["warnings"] = Node(warnings.ToArray()),
             ["contact_ohm_m2"] = Node(last?.ContactsOhmSquareMetres()),
-            ["settings"] = Settings(run.Recording.Rig, model.Settings),
+            ["settings"] = Settings(run.Rig, model.Settings),
         };
+        if (outcome.Counts.Count > 0)
+            summary["feed"] = new JsonObject(outcome.Counts.Select(count => KeyValuePair.Create(count.Key, (JsonNode?)count.Value)));
         if (outcome.Segments is { } segments)
             summary["segments_misfit"] = Node(segments.Misfit);
         if (outcome.Chains is { } chains)
@@ -81,8 +52,14 @@ internal static class RunSummary
         return summary;
     }
 
-    public static JsonObject Settings(RigFile rig, Settings used) => new(rig.Describe(used).Select(section =>
-        KeyValuePair.Create(section.Key, (JsonNode?)new JsonObject(section.Select(key => KeyValuePair.Create(key.Name, Node(key.Value)))))));
+    public static JsonObject Settings(RigFile rig, Settings used)
+    {
+        static JsonNode? Table(IEnumerable<(string Name, object Value)> keys) => new JsonObject(keys.Select(key => KeyValuePair.Create(key.Name, Node(key.Value))));
+        return new JsonObject([
+            .. rig.Describe(used).Select(section => KeyValuePair.Create(section.Key, Table(section))),
+            .. WatchTables.Describe(used).GroupBy(table => table.Section, table => Table(table.Keys)).Select(tables => KeyValuePair.Create(tables.Key, (JsonNode?)new JsonArray([.. tables]))),
+        ]);
+    }
 
     public static void Write(JsonObject summary, Stream stream)
     {

@@ -33,11 +33,13 @@ internal static class ModelKeys
         Number("prior.variance_kept", s => s.Prior.VarianceKept, (s, v) => s with { Prior = s.Prior with { VarianceKept = v } }),
         Number("prior.contact_ohm_m2", s => s.Prior.ContactOhmSquareMetres, (s, v) => s with { Prior = s.Prior with { ContactOhmSquareMetres = v } }),
         Number("prior.contact_sd", s => s.Prior.ContactSd, (s, v) => s with { Prior = s.Prior with { ContactSd = v } }),
+        Flag("prior.core", s => s.Prior.Core, (s, v) => s with { Prior = s.Prior with { Core = v } }),
         Choice<DynamicsKind>("dynamics.kind", s => s.Dynamics.Kind, (s, v) => s with { Dynamics = s.Dynamics with { Kind = v } }),
         Number("dynamics.memory_s", s => s.Dynamics.MemorySeconds, (s, v) => s with { Dynamics = s.Dynamics with { MemorySeconds = v } }),
         Number("dynamics.variance_per_s", s => s.Dynamics.VariancePerSecond, (s, v) => s with { Dynamics = s.Dynamics with { VariancePerSecond = v } }),
         Number("dynamics.offset_s", s => s.Dynamics.OffsetSeconds, (s, v) => s with { Dynamics = s.Dynamics with { OffsetSeconds = v } }),
         Number("dynamics.turns_per_s", s => s.Dynamics.TurnsPerSecond, (s, v) => s with { Dynamics = s.Dynamics with { TurnsPerSecond = v } }),
+        Number("dynamics.core_memory_s", s => s.Dynamics.CoreMemorySeconds, (s, v) => s with { Dynamics = s.Dynamics with { CoreMemorySeconds = v } }),
         Flag("dynamics.jumps", s => s.Dynamics.Jumps, (s, v) => s with { Dynamics = s.Dynamics with { Jumps = v } }),
         Choice<SolverKind>("solver.kind", s => s.Solver.Kind, (s, v) => s with { Solver = s.Solver with { Kind = v } }),
         Flag("solver.model_error", s => s.Solver.ModelError, (s, v) => s with { Solver = s.Solver with { ModelError = v } }),
@@ -54,6 +56,10 @@ internal static class ModelKeys
         Choice<ProposalCentre>("filter.proposal", s => s.Filter.Proposal, (s, v) => s with { Filter = s.Filter with { Proposal = v } }),
         Number("filter.resample_below", s => s.Filter.ResampleBelow, (s, v) => s with { Filter = s.Filter with { ResampleBelow = v } }),
         Number("filter.ancestor_pull", s => s.Filter.AncestorPull, (s, v) => s with { Filter = s.Filter with { AncestorPull = v } }),
+        Number("indices.liquid_s_per_m", s => s.Indices.LiquidSiemensPerMetre, (s, v) => s with { Indices = s.Indices with { LiquidSiemensPerMetre = v } }),
+        Number("sensor.stale_s", s => s.Sensor.StaleSeconds, (s, v) => s with { Sensor = s.Sensor with { StaleSeconds = v } }),
+        Number("sensor.misfit", s => s.Sensor.Misfit, (s, v) => s with { Sensor = s.Sensor with { Misfit = v } }),
+        Integer("sensor.hold_frames", s => s.Sensor.HoldFrames, (s, v) => s with { Sensor = s.Sensor with { HoldFrames = v } }),
     ];
 
     private static ModelKey Number(string name, Func<Settings, double?> get, Func<Settings, double, Settings> set) =>

@@ -1,4 +1,5 @@
 using Gyre.IO.Formats.Toml;
+using Gyre.Numerics;
 using Gyre.Rigs;
 
 namespace Gyre.IO.Formats.RigFiles;
@@ -9,7 +10,7 @@ public sealed class RigFile
     /// <summary>The newest format that this version reads. A file may state its own as <c>format = 1</c>; none stated means 1.</summary>
     public const int Format = 1;
 
-    private static readonly string[] Keys = [.. RigSections.Keys, "data.scale", .. ModelKeys.All.Select(key => key.Name)];
+    private static readonly string[] Keys = [.. RigSections.Keys, "data.scale", .. ModelKeys.All.Select(key => key.Name), .. WatchTables.Keys];
 
     private readonly TomlEntry[] _entries;
     private readonly CarriedProtocol? _carried;
@@ -33,6 +34,7 @@ public sealed class RigFile
             var start = new Settings(_sections.Build()) { CurrentAmperes = _sections.IsFromFile ? carried?.CurrentAmperes : null };
             _settings = ModelKeys.All.Aggregate(start, (settings, key) => key.Read(settings, _values));
             _settings.Validate();
+            _settings = WatchTables.Read(_settings, _values);
         }
         catch (SettingException fault)
         {
@@ -45,13 +47,23 @@ public sealed class RigFile
 
     /// <summary>What it says. With <c>name = "from-file"</c>, use that of <see cref="Recording.Rig"/>.</summary>
     /// <exception cref="InputException">The protocol is to come from a recording, and none has been opened.</exception>
-    public Settings Settings => !_sections.IsFromFile || _carried is not null ? _settings
+    public Settings Settings => !NeedsPatterns ? _settings
         : throw Locate(new SettingException("protocol.name", "\"from-file\" takes the patterns from a recording, and there is none here. Name the protocol, or give a recording."));
 
     /// <summary>The factor that turns a recording's values into volts.</summary>
     public double Scale { get; }
 
     internal bool IsFromFile => _sections.IsFromFile;
+
+    internal bool NeedsPatterns => IsFromFile && _carried is null;
+
+    /// <summary>What it says, with any protocol standing in for patterns that are still to come.</summary>
+    internal Settings Declared => _settings;
+
+    /// <summary>The keys, as written, that a filter's state depends on. Alarms, regions and limits may change between a checkpoint and its use.</summary>
+    internal IEnumerable<(string Key, string Value)> ModelEntries => _entries
+        .Where(entry => entry.Value is not null && entry.Key.Split('.')[0] is not ("format" or "alarm" or "region" or "sensor" or "indices"))
+        .GroupBy(entry => entry.Key, (key, entries) => (key, TomlEntries.Write(entries.Last().Value!)));
 
     /// <summary>Reads a rig file.</summary>
     /// <param name="path">The file.</param>
@@ -67,11 +79,29 @@ public sealed class RigFile
     public bool Declares(string key) => _values.Has(key);
 
     /// <summary>Writes this rig as a rig file, with the model's values taken from <paramref name="settings"/>.</summary>
-    public string ToToml(Settings settings) => $"format = {Format}\n" + string.Concat(Describe(settings).Select(section =>
-        $"\n[{section.Key}]\n" + string.Concat(section.Select(key => $"{key.Name} = {TomlEntries.Write(key.Value)}\n"))));
+    public string ToToml(Settings settings)
+    {
+        static string Table(string header, IEnumerable<(string Name, object Value)> keys) => $"\n{header}\n" + string.Concat(keys.Select(key => $"{key.Name} = {TomlEntries.Write(key.Value)}\n"));
+        return $"format = {Format}\n" + string.Concat(Describe(settings).Select(section => Table($"[{section.Key}]", section)))
+            + string.Concat(WatchTables.Describe(settings).Select(table => Table($"[[{table.Section}]]", table.Keys)));
+    }
 
     /// <summary>Reads a rig file from its text. Messages call it <paramref name="path"/>.</summary>
     public static RigFile Parse(string text, string path) => new(path, [.. TomlEntries.Read(text, path)], carried: null);
+
+    /// <summary>Saves a model's values as used.</summary>
+    internal static void Save(Settings used, Memo memo)
+    {
+        foreach (ModelKey key in ModelKeys.All)
+            memo.Keep(key.Name, key.Get(used) is { } value ? TomlEntries.Write(value) : null);
+    }
+
+    /// <summary>This file's settings, completed by saved values.</summary>
+    internal Settings Restore(Memo memo) => With([..
+        from key in ModelKeys.All
+        where key.Name.Split('.')[0] is var section && section != "sensor" && !(section == "indices" && Declares(key.Name))
+        select (key.Name, memo.Keep(key.Name, text: null) is { } text ? TomlEntries.ReadOverride($"{key.Name}={text}").Value : null)])?.Settings
+        ?? throw new InputException(Path, $"the checkpoint's settings do not suit this rig file. {Checkpoints.CheckpointFormat.Remedy}");
 
     /// <summary>The same file with some keys changed, or removed where the value is null. Null if that makes no rig.</summary>
     internal RigFile? With(IReadOnlyList<(string Key, object? Value)> changes)

@@ -2,6 +2,9 @@ using System.Globalization;
 
 namespace Gyre.IO.Formats.Text;
 
+/// <summary>Where a recording's clock has got to: its last number or stamp, the time that stands for, and the frames so far.</summary>
+internal readonly record struct LineClock(decimal LastValue, TimeStamp LastStamp, decimal Seconds, long Count);
+
 /// <summary>Turns the lines of one recording, in order, into times and readings.</summary>
 internal sealed class LineParser(TextLayout layout, FrameRequest request, string path)
 {
@@ -9,15 +12,21 @@ internal sealed class LineParser(TextLayout layout, FrameRequest request, string
 
     private readonly List<Range> _cells = [];
     private readonly int _clock = ClockColumn(layout);
-    private decimal _lastValue, _seconds;
-    private TimeStamp _lastStamp;
-    private long _count;
+
+    public LineClock Clock { get; set; }
+
+    /// <summary>Whether the lines have frame numbers or times.</summary>
+    public bool HasClock => _clock >= 0;
 
     /// <summary>Whether the file gives its own times, which then win over the rig's frame rate.</summary>
     public bool HasTimes => _clock >= 0 && layout.Leading[_clock].Role != ColumnRole.FrameNumber;
 
     /// <summary>Writes a line's values, unless there is no room for them, and returns its time in seconds.</summary>
-    public double Parse(TextLine line, Span<double> values)
+    public double Parse(TextLine line, Span<double> values) =>
+        TryParse(line, values) ?? throw Fault(line, _clock, "does not come after the line before. Put the frames in order, or split the file where it starts again.");
+
+    /// <summary>The same, but null for a line that goes back in time. <see cref="Clock"/> then stands as if it had started again there.</summary>
+    public double? TryParse(TextLine line, Span<double> values)
     {
         ReadOnlySpan<char> text = line.Text;
         layout.Dialect.Split(text, _cells);
@@ -37,42 +46,42 @@ internal sealed class LineParser(TextLayout layout, FrameRequest request, string
                 $"this line has {Math.Max(0, _cells.Count - leading)} readings, and a frame has {request.Values}. Complete or delete the line, or write NaN for each missing value.");
         }
 
-        double seconds = TimeOf(line);
-        _count++;
+        double? seconds = TimeOf(line);
+        Clock = Clock with { Count = Clock.Count + 1 };
         return seconds;
     }
 
     private static int ClockColumn(TextLayout layout) => layout.Leading.Length == 0 ? -1 : layout.Leading.Index().MaxBy(column => column.Item.Role).Index;
 
     // Decimal arithmetic keeps the milliseconds of a Unix time exact.
-    private double TimeOf(TextLine line)
+    private double? TimeOf(TextLine line)
     {
         if (_clock < 0)
-            return (_count + 1) / request.FrameRateHz;
+            return (Clock.Count + 1) / request.FrameRateHz;
 
         LeadingColumn column = layout.Leading[_clock];
+        bool isFirst = Clock.Count == 0;
         decimal step;
         if (column.Role == ColumnRole.Stamp)
         {
             string text = string.Join(' ', layout.Leading.Index().Where(other => other.Item.Role == ColumnRole.Stamp).Select(other => line.Text[_cells[other.Index]]));
             if (!TimeStamp.TryParse(text, out TimeStamp stamp))
                 throw Fault(line, _clock, "is not a time stamp. Write it as 2025-02-12T13:19:58.685.");
-            (step, _lastStamp) = (_count == 0 ? 0 : stamp.Since(_lastStamp), stamp);
+            (step, Clock) = (isFirst ? 0 : stamp.Since(Clock.LastStamp), Clock with { LastStamp = stamp });
         }
         else
         {
             if (!decimal.TryParse(line.Text[_cells[_clock]].Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value) || Math.Abs(value) > 1e20m)
                 throw Fault(line, _clock, "is not a frame number or a time. Correct it, or delete the line.");
             value *= column.SecondsPerUnit;
-            if (_count == 0)
-                _seconds = !HasTimes ? 1 : Math.Abs(value) < 1e8m ? value : 0;
-            (step, _lastValue) = (_count == 0 ? 0 : value - _lastValue, value);
+            decimal start = !HasTimes ? 1 : Math.Abs(value) < 1e8m ? value : 0;
+            (step, Clock) = (isFirst ? 0 : value - Clock.LastValue, Clock with { LastValue = value, Seconds = isFirst ? start : Clock.Seconds });
         }
 
-        if (step < 0 || (step == 0 && !HasTimes && _count > 0))
-            throw Fault(line, _clock, "does not come after the line before. Put the frames in order, or split the file where it starts again.");
-        _seconds += step;
-        return HasTimes ? (double)_seconds : (double)_seconds / request.FrameRateHz;
+        if (step < 0 || (step == 0 && !HasTimes && !isFirst))
+            return null;
+        Clock = Clock with { Seconds = Clock.Seconds + step };
+        return HasTimes ? (double)Clock.Seconds : (double)Clock.Seconds / request.FrameRateHz;
     }
 
     private InputException Fault(TextLine line, int column, string problem) =>

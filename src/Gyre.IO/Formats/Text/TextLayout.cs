@@ -54,6 +54,18 @@ internal sealed partial record TextLayout(Dialect Dialect, long FirstDataLine, L
         return new TextLayout(dialect, sample[0].Number, [.. leading], values, [.. warnings.Select(warning => $"{path}: {warning}")]);
     }
 
+    /// <summary>Whether a line is mostly numbers, and no header.</summary>
+    public static bool IsData(string line)
+    {
+        Dialect dialect = Dialect.Guess(line);
+        (int numbers, int words) = dialect.Classify(line);
+        if (!line.Any(char.IsAsciiDigit))
+            return words == 0 && line.Contains("nan", StringComparison.OrdinalIgnoreCase);
+        string[] cells = [.. dialect.Cells(line).Where(cell => cell.Length > 0 && cell.All(char.IsAsciiDigit))];
+        bool countsColumns = cells.Length == numbers && numbers > 1 && cells.Select((cell, i) => (cell, i)).All(column => column.cell == $"{column.i + (cells[0] == "0" ? 0 : 1)}");
+        return !countsColumns && numbers > 0 && (words == 0 || (numbers > words && numbers > 3));
+    }
+
     private static (TextLine? Header, List<TextLine> Sample) SplitPreamble(IEnumerable<TextLine> lines, string path)
     {
         TextLine? header = null;
@@ -77,17 +89,6 @@ internal sealed partial record TextLayout(Dialect Dialect, long FirstDataLine, L
     }
 
     private static bool IsUnits(string line, string names) => line.Count(",;\t|".Contains) is > 2 and var separators && separators == names.Count(",;\t|".Contains);
-
-    private static bool IsData(string line)
-    {
-        Dialect dialect = Dialect.Guess(line);
-        (int numbers, int words) = dialect.Classify(line);
-        if (!line.Any(char.IsAsciiDigit))
-            return words == 0 && line.Contains("nan", StringComparison.OrdinalIgnoreCase);
-        string[] cells = [.. dialect.Cells(line).Where(cell => cell.Length > 0 && cell.All(char.IsAsciiDigit))];
-        bool countsColumns = cells.Length == numbers && numbers > 1 && cells.Select((cell, i) => (cell, i)).All(column => column.cell == $"{column.i + (cells[0] == "0" ? 0 : 1)}");
-        return !countsColumns && numbers > 0 && (words == 0 || (numbers > words && numbers > 3));
-    }
 
     private static LeadingColumn? RoleOf(int column, string[][] rows, string name, Dialect dialect, bool isSpare, List<string> warnings)
     {

@@ -47,6 +47,8 @@ internal sealed class TomlValues
 
     public int? Integer(string key) => Read<int?>(key, "a whole number", value => value is double number && double.IsInteger(number) && Math.Abs(number) < 2e9 ? (int)number : null);
 
+    public string? Text(string key) => Read(key, "text in straight double quotes", value => (value as string)?.Trim());
+
     public bool? Flag(string key) => Read<bool?>(key, "true or false, without quotes", value => value as bool?);
 
     public double[]? Numbers(string key) => Read(key, "a list of numbers in square brackets", AsNumbers);
@@ -65,7 +67,7 @@ internal sealed class TomlValues
             Enum.GetValues<T>().Cast<T?>().FirstOrDefault(choice => value is string word && string.Equals($"{choice}", word.Trim().Replace("-", "").Replace("_", ""), StringComparison.OrdinalIgnoreCase)));
 
     public InputException Missing(string key, string example) =>
-        new(_path, $"{key} is missing. Under [{key.Split('.')[0]}], add a line like {key.Split('.')[1]} = {example}.");
+        new(_path, $"{key} is missing. {(key.Split('.') is [var section, _] ? $"Under [{section}], add" : "Add")} a line like {key.Split('.')[^1]} = {example}.");
 
     private static double[]? AsNumbers(object? value) =>
         value is object?[] items && items.All(item => item is double number && double.IsFinite(number)) ? [.. items.Cast<double>()] : null;

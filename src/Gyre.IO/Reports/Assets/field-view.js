@@ -2,6 +2,7 @@
 
 /** @typedef {{ halfWidthMetres: number, outline: number[][], electrodes: number[][][] }} RigShape In units of the half-width. */
 /** @typedef {{ across: number, logLow: number, logHigh: number, levels: string }} PackedImage */
+/** @typedef {{ frame: number, seconds: number, mean: PackedImage, sd: PackedImage }} Picture */
 
 const INK = "#1c2430";
 const FIELD_VIEW = { width: 520, height: 440, centre: 220, radius: 186 };
@@ -103,18 +104,21 @@ function drawColourBar(context, scale, left, top, height) {
  * @param {Float32Array} image
  * @param {Scale} scale
  * @param {boolean} [withBar]
+ * @param {number[]} [faulty] The numbers of electrodes to cross out.
  */
-function drawField(canvas, rig, image, scale, withBar = true) {
+function drawField(canvas, rig, image, scale, withBar = true, faulty = []) {
   const { width, height, centre, radius } = FIELD_VIEW;
   const context = startDrawing(canvas, width, height);
   drawVessel(context, rig, image, scale, centre, radius);
   if (withBar) drawColourBar(context, scale, width - 74, centre - radius, 2 * radius);
   Object.assign(context, { lineWidth: 6, textAlign: "center", font: `${rig.electrodes.length > 32 ? 10 : 13}px system-ui, sans-serif` });
   rig.electrodes.forEach((points, index) => {
+    const isFaulty = faulty.includes(index + 1);
+    context.fillStyle = context.strokeStyle = isFaulty ? "#d55e00" : INK;
     context.stroke(toPath(points, centre, radius + 2));
     const [[x0, y0], [x, y], [x1, y1]] = [points[0], points[points.length >> 1], points[points.length - 1]];
     const outwards = 18 / Math.hypot(x1 - x0, y1 - y0);
-    context.fillText(String(index + 1), centre + radius * x + outwards * (y1 - y0), centre - radius * y + outwards * (x1 - x0));
+    context.fillText(`${isFaulty ? "×" : ""}${index + 1}`, centre + radius * x + outwards * (y1 - y0), centre - radius * y + outwards * (x1 - x0));
   });
 }
 

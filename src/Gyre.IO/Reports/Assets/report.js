@@ -22,16 +22,11 @@
  * @property {RigShape} rig
  * @property {string | null} segments One byte a pixel, in base 64.
  * @property {number} misfitLimit
- * @property {{ name: string, title: string, unit: string }[]} indices
- * @property {number} rowStride
- * @property {Record<string, Column>} columns
- * @property {{ frame: number, seconds: number, mean: PackedImage, sd: PackedImage }[]} images
+ * @property {IndexDefinition[]} indices
+ * @property {string} table Rows of frames.csv.
+ * @property {string} alarms Rows of alarms.csv.
+ * @property {Picture[]} images
  */
-
-/** @param {string} id */
-const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
-/** @param {string} id */
-const canvasElement = (id) => /** @type {HTMLCanvasElement} */ (element(id));
 
 /** @param {Iterable<number>} values */
 function average(values) {
@@ -53,7 +48,8 @@ function showSummary(summary) {
   ].join(" · ");
   for (const warning of summary.warnings) element("warnings").appendChild(document.createElement("li")).textContent = warning;
   element("settings").textContent = Object.entries(summary.settings)
-    .map(([section, keys]) => [`[${section}]`, ...Object.entries(keys).map(([key, value]) => `${key} = ${JSON.stringify(value)}`)].join("\n"))
+    .flatMap(([section, tables]) => [tables].flat().map((keys) =>
+      [Array.isArray(tables) ? `[[${section}]]` : `[${section}]`, ...Object.entries(keys).map(([key, value]) => `${key} = ${JSON.stringify(value)}`)].join("\n")))
     .join("\n\n");
 }
 
@@ -176,7 +172,8 @@ function showPictures(data) {
 }
 
 /** @param {ReportData} data */
-function showTrends({ columns, indices, summary, misfitLimit, rowStride }) {
+function showTrends({ table, indices, summary, misfitLimit }) {
+  const columns = readColumns(table);
   const frames = { label: "Frame", values: /** @type {number[]} */ (columns.frame) };
   const chains = summary.mcmc;
   element("verdict").textContent = [
@@ -185,24 +182,26 @@ function showTrends({ columns, indices, summary, misfitLimit, rowStride }) {
     `The log evidence, ${formatNumber(summary.log_evidence, 6)} in all, is higher for settings that predict the readings better.`,
     chains ? `The chains accepted ${formatNumber(100 * chains.acceptance, 2)} % of moves and are worth at least ${formatNumber(chains.effective_sample_size, 2)} independent draws.` : "",
     chains ? `R-hat is at most ${formatNumber(chains.r_hat)}; it should be under 1.05.` : "",
-    rowStride > 1 ? `The charts show one frame in ${rowStride}; frames.csv has them all.` : "",
+    frames.values.length < summary.frames ? `The charts show ${frames.values.length} of the frames; the CSV has them all.` : "",
   ].join(" ");
 
   /** @type {(name: string, label: string, colour: string) => Trend} */
   const banded = (name, label, colour) => ({ label, colour, values: columns[name], low: columns[`${name}_lo`], high: columns[`${name}_hi`] });
-  for (const { name, title, unit } of indices) {
+  for (const { name, title, unit, limits } of indices) {
     if (frames.values.length === 1) {
       const [median, low, high] = ["", "_lo", "_hi"].map((suffix) => formatNumber(columns[name + suffix][0], 4));
       element("indices").appendChild(document.createElement("p")).textContent = `${title} (${unit}): ${median}, 90 % interval ${low} to ${high}`;
       continue;
     }
     const forecast = summary.forecast_s === null ? [] : [{ ...banded(`forecast_${name}`, `Forecast ${summary.forecast_s} s on`, "#c77700"), dashed: true }];
-    addTrendChart(element("indices"), `${title} (${unit}), with its 90 % interval`, frames, [...forecast, banded(name, "Median", "#1c5aa6")]);
+    addTrendChart(element("indices"), `${title} (${unit}), with its 90 % interval`, frames, [...forecast, banded(name, "Median", "#1c5aa6"), ...limits.map((value) => limitLine(value, frames))]);
   }
+  const absent = columns.core_absent_probability;
+  if (absent?.length === 1) element("indices").appendChild(document.createElement("p")).textContent = `Probability that there is no core: ${formatNumber(absent[0], 2)}`;
+  else if (absent) addTrendChart(element("indices"), "Probability that there is no core", frames, [banded("core_absent_probability", "Probability", "#1c5aa6")], true);
   if (frames.values.length === 1) return;
 
-  const limit = { label: "Limit", colour: "#b3261e", values: frames.values.map(() => misfitLimit), dashed: true };
-  addTrendChart(element("diagnostics"), "Misfit", frames, [banded("misfit", "Misfit", "#1c5aa6"), limit], true);
+  addTrendChart(element("diagnostics"), "Misfit", frames, [banded("misfit", "Misfit", "#1c5aa6"), limitLine(misfitLimit, frames)], true);
   if (columns.readings_left_out.some(Boolean)) addTrendChart(element("diagnostics"), "Faulty readings left out", frames, [banded("readings_left_out", "Readings", "#1c5aa6")], true);
   for (const [name, title] of [["log_evidence", "Log evidence"], ["stages", "Tempering stages"], ["acceptance", "Share of moves accepted"]]) {
     if (name === "log_evidence" || columns.acceptance) addTrendChart(element("diagnostics"), title, frames, [banded(name, title, "#1c5aa6")], name !== "log_evidence");
@@ -215,5 +214,6 @@ function showTrends({ columns, indices, summary, misfitLimit, rowStride }) {
   showSummary(data.summary);
   if (data.images.length > 0) showPictures(data);
   else element("pictures").hidden = true;
+  element("alarms-section").hidden = showAlarmLog(element("alarm-log"), data.alarms) === 0;
   showTrends(data);
 }

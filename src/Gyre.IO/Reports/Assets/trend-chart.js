@@ -3,15 +3,36 @@
 /** @typedef {(number | null)[]} Column */
 /** @typedef {{ label: string, colour: string, values: Column, low?: Column, high?: Column, dashed?: boolean }} Trend */
 
+/** @typedef {{ label: string, values: number[] }} Along A horizontal axis. */
+/** @typedef {{ name: string, title: string, unit: string, limits: number[] }} IndexDefinition */
+
+/**
+ * @param {string} table Lines of frames.csv, its header first.
+ * @returns {Record<string, Column>}
+ */
+function readColumns(table) {
+  const [names, ...rows] = table.split("\n").map((line) => line.split(","));
+  return Object.fromEntries(names.map((name, i) => [name, rows.map((row) => (row[i] ? Number(row[i]) : null))]));
+}
+
+/**
+ * @param {number} value
+ * @param {Along} along
+ * @returns {Trend}
+ */
+const limitLine = (value, along) => ({ label: "Limit", colour: "#b3261e", values: along.values.map(() => value), dashed: true });
+
 /**
  * Adds a chart of lines, each with its band if it has one.
  * @param {HTMLElement} parent
  * @param {string} title
- * @param {{ label: string, values: number[] }} along The horizontal axis.
+ * @param {Along} along
  * @param {Trend[]} trends
  * @param {boolean} [fromZero]
+ * @param {number} [height]
+ * @returns {(along: Along, trends: Trend[]) => void} Redraws it with other values of the same trends.
  */
-function addTrendChart(parent, title, along, trends, fromZero = false) {
+function addTrendChart(parent, title, along, trends, fromZero = false, height = 230) {
   const figure = parent.appendChild(document.createElement("figure"));
   figure.appendChild(document.createElement("figcaption")).textContent = title;
 
@@ -19,26 +40,25 @@ function addTrendChart(parent, title, along, trends, fromZero = false) {
   const series = [{ label: along.label }];
   /** @type {import("uplot").Band[]} */
   const bands = [];
-  /** @type {Column[]} */
-  const lines = [];
   /** @type {import("uplot").Series} */
   const plain = { value: (_, value) => formatNumber(value, 4), points: { show: false } };
   for (const trend of trends) {
     series.push({ ...plain, label: trend.label, stroke: trend.colour, width: trend.dashed ? 1 : 2, dash: trend.dashed ? [6, 4] : [] });
-    lines.push(trend.values);
     if (!trend.low || !trend.high) continue;
     bands.push({ series: [series.length + 1, series.length], fill: `${trend.colour}30` });
     series.push(...["5 %", "95 %"].map((label) => ({ ...plain, label, stroke: `${trend.colour}50`, width: 0.5 })));
-    lines.push(trend.low, trend.high);
   }
 
-  const size = () => ({ width: Math.max(280, figure.clientWidth), height: 230 });
+  const size = () => ({ width: Math.max(280, figure.clientWidth), height });
+  /** @type {(along: Along, trends: Trend[]) => import("uplot").AlignedData} */
+  const dataOf = (axis, lines) => [axis.values, ...lines.flatMap(({ values, low, high }) => (low && high ? [values, low, high] : [values]))];
   const chart = new uPlot({
     ...size(),
     series,
     bands,
     scales: { x: { time: false }, y: fromZero ? { range: (_, __, most) => [0, 1.1 * (most || 1)] } : {} },
     axes: [{ label: along.label, labelSize: 18, size: 34 }, { size: 68, values: (_, ticks) => ticks.map((tick) => formatNumber(tick, 6)) }],
-  }, [along.values, ...lines], figure);
+  }, dataOf(along, trends), figure);
   new ResizeObserver(() => chart.setSize(size())).observe(figure);
+  return (axis, lines) => chart.setData(dataOf(axis, lines));
 }

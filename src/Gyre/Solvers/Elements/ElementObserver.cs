@@ -1,3 +1,4 @@
+using Gyre.Fields;
 using Gyre.Numerics;
 using Gyre.Rigs;
 
@@ -7,13 +8,16 @@ namespace Gyre.Solvers.Elements;
 /// One run's view of the element solver. The mesh's error repeats from frame to frame, so it does not average away: every so often the
 /// reference mesh is solved at the fitted state, and the correction is moved to agree with it. When depends on the frames alone.
 /// </summary>
-internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObserver, ICheckableLikelihood
+internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObserver, ICheckableLikelihood, IRemembers
 {
     private const int FramesBetweenChecks = 10, LeastRedundancy = 8;
     private const double LeastCorrelation = 0.7, MostSizeRatio = 1.2, NoiseRung = 1.1, LeastLikeness = 0.2;
 
     // The share of the error's s.d. that is still counted after a check. Less is left, but that repeats from frame to frame too.
     private const double ErrorLeft = 0.7;
+
+    // How far a core's edge may move between checks, in radii of the vessel.
+    private const double CoreReach = 0.015;
 
     private readonly double[] _sds = new double[solver.Meshes.Map.ReadingCount];
     private Anchor? _anchor;
@@ -53,12 +57,21 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
     public Fit FitOf(Frame frame, double[] transfers)
     {
         Reduce(frame);
-        return Whiten(new Anchor([], transfers, 1)).FitOf(transfers, new double[transfers.Length]);
+        return Whiten(new Anchor([], transfers, 1, [])).FitOf(transfers, new double[transfers.Length]);
     }
 
     public void Evaluate(Matrix states, Span<Fit> fits) => Current.Evaluate(states, fits);
 
     public bool TryLinearise(ReadOnlySpan<double> state, Linearisation result) => Current.TryLinearise(state, result);
+
+    public bool HasOutrunCheck(ReadOnlySpan<double> state)
+    {
+        ReadOnlySpan<double> now = solver.Own.CoreOf(state), then = _anchor!.Core;
+        if (now.IsEmpty)
+            return false;
+        (double radius, double before) = (Core.RadiusOf(Core.SizeOf(now[Core.Size])), Core.RadiusOf(Core.SizeOf(then[Core.Size])));
+        return Math.Max(radius, before) > 3 * CoreReach && (Core.CentreOf(now) - Core.CentreOf(then)).Length + Math.Abs(radius - before) > CoreReach;
+    }
 
     public void CheckAt(ReadOnlySpan<double> state)
     {
@@ -71,9 +84,20 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
             offsets[pair] += surprise;
             squares += surprise * surprise / solver.Error.Covariance[pair, pair];
         }
-        (_anchor, _whitening, SolverErrorRatio) = (AnchorAt(state, offsets, ErrorLeft), null, Math.Sqrt(squares / own.Length));
+
+        // The modelled error leaves a core out, so it is no measure of what was found.
+        (_anchor, _whitening, SolverErrorRatio) = (AnchorAt(state, offsets, ErrorLeft), null, solver.Own.SoftCore is null ? Math.Sqrt(squares / own.Length) : null);
         (_correlation, _framesSinceCheck, IsCheckDue) = (1, 0, false);
         Refresh(_anchor);
+    }
+
+    public void Keep(Memo memo)
+    {
+        (_correlation, _framesSinceCheck) = (memo.Keep("correlation", _correlation), memo.Keep("frames_since_check", _framesSinceCheck));
+        if (memo.Keep("log_offsets", _anchor?.LogOffsets) is { } offsets)
+            _anchor = new Anchor(offsets, memo.Keep("transfers", _anchor?.Transfers)!, memo.Keep("error_share", _anchor?.ErrorShare ?? 1), memo.Keep("core", _anchor?.Core)!);
+        if (memo.Keep("noise_sds", _reduction?.Sds) is { } sds && memo.IsRestoring)
+            _reduction = new ReadingReduction(solver.Meshes.Map, sds);
     }
 
     private void Reduce(Frame frame)
@@ -102,7 +126,7 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
     {
         double[] transfers = OwnTransfers(state);
         Vectors.Scale(transfers, Math.Exp(solver.LogGain));
-        return new Anchor([.. offsets.Select(offset => offset + solver.LogGain)], transfers, errorShare);
+        return new Anchor([.. offsets.Select(offset => offset + solver.LogGain)], transfers, errorShare, [.. solver.Own.CoreOf(state)]);
     }
 
     private double[] OwnTransfers(ReadOnlySpan<double> state)
@@ -112,6 +136,6 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
         return [.. lease.Item.Transfers];
     }
 
-    /// <summary>What the last check fixed: the correction, the transfer resistances in volts, and the share of the error that is counted.</summary>
-    private sealed record Anchor(double[] LogOffsets, double[] Transfers, double ErrorShare);
+    /// <summary>What the last check fixed: the correction, the transfer resistances in volts, the share of the error that is counted, and any core.</summary>
+    private sealed record Anchor(double[] LogOffsets, double[] Transfers, double ErrorShare, double[] Core);
 }

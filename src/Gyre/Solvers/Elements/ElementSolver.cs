@@ -14,11 +14,12 @@ internal sealed class ElementSolver : IForwardModel
     {
         (Meshes, _space, ModelError) = (meshes, space, settings.ModelError);
         LogGain = Math.Log(currentAmperes / meshes.Rig.Vessel.DepthMetres);
-        Own = new StateOnMesh(meshes.For(MeshGrading.For(settings.Resolution)), space);
+        MeshGrading grading = MeshGrading.For(settings.Resolution);
+        Own = new StateOnMesh(meshes.For(space.HasCore ? grading.ForCore() : grading), space);
         MeshSolver ReferenceMesh() => meshes.For(MeshGrading.ReferenceFor(settings.Resolution));
         _reference = new Lazy<StateOnMesh>(() => new StateOnMesh(ReferenceMesh(), space));
         Error = ModelError
-            ? ErrorModel.Train(space, Own, ReferenceMesh, [.. meshes.Fingerprint, (int)settings.Resolution], cache, threads)
+            ? ErrorModel.Train(space, Own with { SoftCore = null }, ReferenceMesh, [.. meshes.Fingerprint, (int)settings.Resolution], cache, threads)
             : ErrorModel.None(meshes.Map.Pairs.Length, space.Dimension);
         Batches = new Pool<BatchWorkspace>(() => new BatchWorkspace(Own));
         Singles = new Pool<SingleWorkspace>(() => new SingleWorkspace(Own));

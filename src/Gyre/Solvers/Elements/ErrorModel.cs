@@ -6,6 +6,7 @@ namespace Gyre.Solvers.Elements;
 /// <summary>
 /// A mesh's error as a Gaussian, given the state: log(reference / own transfer resistances) ~ N(offset + slopes·state, covariance).
 /// It is fitted to draws from the prior, whose reference solves also see the terms that the state leaves out.
+/// They have no core, whose error is far from linear: it is left to the checks against the reference mesh.
 /// </summary>
 /// <param name="Offsets">One for each transfer resistance.</param>
 /// <param name="Slopes">One transfer resistance a row.</param>
@@ -37,7 +38,7 @@ internal sealed record ErrorModel(double[] Offsets, Matrix Slopes, Matrix Covari
     /// <summary>Returns each draw's features (1, then the state) and its log ratios.</summary>
     private static (Matrix Features, Matrix Errors) Draw(StateSpace space, StateOnMesh own, MeshSolver referenceMesh, int threads)
     {
-        var reference = new StateOnMesh(referenceMesh, space.Uncut);
+        var reference = new StateOnMesh(referenceMesh, space.Uncut) { SoftCore = null };
         int pairs = own.Mesh.Pairs.Length, batches = Math.Max(FewestDraws, DrawsPerCoordinate * space.Dimension) / Batch;
         Matrix features = new(batches * Batch, 1 + space.Dimension), errors = new(batches * Batch, pairs);
         var scratch = new Pool<Matrix[]>(() => [new(reference.Offsets.Length, Batch), new(pairs, Batch), new(own.Offsets.Length, Batch), new(pairs, Batch)]);

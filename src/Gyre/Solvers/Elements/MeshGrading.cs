@@ -13,6 +13,9 @@ internal readonly record struct MeshGrading(double AtEnds, double Growth, double
         _ => new(0.02, 0.65, 0.1),
     };
 
+    /// <summary>The same near the wall, and fine enough inside to hold a core.</summary>
+    public MeshGrading ForCore() => this with { Longest = Math.Max(0.1, 0.55 * Longest) };
+
     /// <summary>The mesh that a resolution's error is measured against.</summary>
     public static MeshGrading ReferenceFor(Resolution resolution) => resolution == Resolution.Fine ? new(0.003, 0.45, 0.06) : For(Resolution.Fine);
 }

@@ -12,11 +12,13 @@ internal sealed class MeshSolver
 
     public MeshSolver(Rig rig, MeshGrading grading, DrivePair[] pairs)
     {
-        (System, Pairs) = (new ElectrodeSystem(rig, grading), pairs);
+        (System, Pairs, Grading) = (new ElectrodeSystem(rig, grading), pairs, grading);
         Plan = new EliminationPlan(System);
         _wide = new Pool<Eliminator>(() => Eliminator.Create(Plan, pairs, VectorWidths.Widest));
         _single = new Pool<Single>(() => new Single(new Eliminator<Lanes64>(Plan, pairs)));
     }
+
+    public MeshGrading Grading { get; }
 
     public ElectrodeSystem System { get; }
 

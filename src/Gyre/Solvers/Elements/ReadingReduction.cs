@@ -26,6 +26,8 @@ internal sealed class ReadingReduction
         LogNoiseDeterminant = _used.Sum(i => Math.Log(sds[i]));
     }
 
+    public double[] Sds => _sds;
+
     /// <summary>U.</summary>
     public Matrix Root { get; }
 

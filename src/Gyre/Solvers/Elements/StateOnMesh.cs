@@ -4,11 +4,19 @@ using Gyre.Numerics;
 namespace Gyre.Solvers.Elements;
 
 /// <summary>A state space laid on a mesh: the log of each coefficient is an offset plus a row of the basis times the state.</summary>
-internal sealed class StateOnMesh
+internal sealed record StateOnMesh
 {
+    // The cut elements of the reference mesh miss part of the effect of a core smaller than this many radii.
+    private const double LeastSharpRadius = 0.06;
+
+    private readonly int _firstCore;
+    private readonly double _sizeMetres;
+
     public StateOnMesh(MeshSolver mesh, StateSpace space)
     {
         (Mesh, Offsets) = (mesh, mesh.LogCoefficients(space.LogMedian, space.LogContacts));
+        (_firstCore, _sizeMetres) = (space.FirstCore, space.Expansion.Vessel.SizeMetres);
+        SoftCore = space.HasCore ? new SoftCore(mesh.System.Points.Select(point => 1 / _sizeMetres * point), mesh.Grading.Longest) : null;
         int points = mesh.System.Points.Length;
         Basis = new Matrix(mesh.System.CoefficientCount, space.Dimension);
         space.Basis(mesh.System.Points).TransposeTo(Basis.RowRange(0, points));
@@ -24,25 +32,62 @@ internal sealed class StateOnMesh
     /// <summary>One coefficient a row.</summary>
     public Matrix Basis { get; }
 
-    public void WriteLogCoefficients(ReadOnlySpan<double> state, Span<double> logs)
+    /// <summary>The state's core; null leaves it out.</summary>
+    public SoftCore? SoftCore { get; init; }
+
+    /// <summary>Writes the logarithms, and if <paramref name="coreSlopes"/> has rows, their derivatives by the core's coordinates.</summary>
+    public void WriteLogCoefficients(ReadOnlySpan<double> state, Span<double> logs, Matrix coreSlopes = default)
     {
         Dense.Apply(Basis, state[..Basis.Columns], logs);
         Vectors.AddScaled(logs, 1, Offsets);
+        SoftCore?.AddTo(CoreOf(state), logs, coreSlopes);
     }
 
-    /// <summary>The transfer resistances of one state, with a known field laid over it.</summary>
+    /// <summary>Turns derivatives by the log-coefficients into derivatives by the state.</summary>
+    public void Chain(Matrix sensitivities, Matrix coreSlopes, Matrix derivatives)
+    {
+        Dense.Multiply(sensitivities, Basis, derivatives);
+        for (int pair = 0; SoftCore is not null && pair < derivatives.Rows; pair++)
+            Dense.Apply(coreSlopes, sensitivities[pair], derivatives[pair][_firstCore..]);
+    }
+
+    /// <summary>The core's coordinates in a state, if it has any.</summary>
+    public ReadOnlySpan<double> CoreOf(ReadOnlySpan<double> state) => SoftCore is null ? [] : state.Slice(_firstCore, Core.Coordinates);
+
+    /// <summary>The transfer resistances of one state, with a known field laid over it. A core has its true sharp edge.</summary>
     public double[] Solve(ReadOnlySpan<double> state, Field? overlay = null)
     {
+        overlay ??= new Field(0);
+        if (SoftCore is not null && Core.RadiusOf(Core.SizeOf(CoreOf(state)[Core.Size])) is var radius and >= LeastSharpRadius)
+        {
+            var disc = new Disc(_sizeMetres * Core.CentreOf(CoreOf(state)), _sizeMetres * radius, Core.LogChange);
+            return (this with { SoftCore = null }).Solve(state, overlay with { Discs = [.. overlay.Discs, disc] });
+        }
         var logs = new double[Offsets.Length];
         WriteLogCoefficients(state, logs);
-        return Mesh.Solve(overlay ?? new Field(0), logs);
+        return Mesh.Solve(overlay, logs);
     }
 
     /// <summary>Solves the state in each column, one to a lane.</summary>
     public void Solve(Matrix stateColumns, Matrix coefficients, Matrix transfers)
     {
         Dense.Multiply(Basis, stateColumns, coefficients);
+        if (SoftCore is not null)
+            AddCores(SoftCore, stateColumns.RowRange(_firstCore, Core.Coordinates), coefficients);
         coefficients.ExpRows(Offsets);
         Mesh.Solve(coefficients, transfers);
+    }
+
+    private static void AddCores(SoftCore core, Matrix coordinates, Matrix logColumns)
+    {
+        double[] logs = System.Buffers.ArrayPool<double>.Shared.Rent(logColumns.Rows);
+        for (int column = 0; column < logColumns.Columns; column++)
+        {
+            Array.Clear(logs);
+            core.AddTo([coordinates[Core.X, column], coordinates[Core.Y, column], coordinates[Core.Size, column]], logs);
+            for (int i = 0; i < logColumns.Rows; i++)
+                logColumns[i, column] += logs[i];
+        }
+        System.Buffers.ArrayPool<double>.Shared.Return(logs);
     }
 }

@@ -21,7 +21,7 @@ internal sealed class SingleWorkspace(StateOnMesh own)
 {
     private readonly double[] _state = Vectors.Filled(own.Basis.Columns, double.NaN), _factor = new double[own.Mesh.Plan.FactorLength];
     private readonly Matrix _coefficients = new(1, own.Basis.Rows), _sensitivities = new(own.Mesh.Pairs.Length, own.Basis.Rows);
-    private readonly Matrix _derivatives = new(own.Mesh.Pairs.Length, own.Basis.Columns);
+    private readonly Matrix _derivatives = new(own.Mesh.Pairs.Length, own.Basis.Columns), _coreSlopes = new(own.SoftCore is null ? 0 : 3, own.Basis.Rows);
     private readonly Sensitivity _sensitivity = Sensitivity.Create(own.Mesh.System, own.Mesh.Plan, own.Mesh.Pairs, VectorWidths.Widest);
     private bool _differentiated;
 
@@ -41,7 +41,7 @@ internal sealed class SingleWorkspace(StateOnMesh own)
         if (Vectors.AllFinite(state) && state.SequenceEqual(_state))
             return;
         state.CopyTo(_state);
-        own.WriteLogCoefficients(state, _coefficients[0]);
+        own.WriteLogCoefficients(state, _coefficients[0], _coreSlopes);
         Vectors.Exp(_coefficients[0]);
         own.Mesh.Solve(_coefficients[0], Transfers, _factor);
         _differentiated = false;
@@ -53,7 +53,7 @@ internal sealed class SingleWorkspace(StateOnMesh own)
         if (!_differentiated)
         {
             _sensitivity.Write(_factor, _coefficients, _sensitivities);
-            Dense.Multiply(_sensitivities, own.Basis, _derivatives);
+            own.Chain(_sensitivities, _coreSlopes, _derivatives);
         }
         _differentiated = true;
         return _derivatives;

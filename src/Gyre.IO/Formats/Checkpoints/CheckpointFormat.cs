@@ -1,0 +1,52 @@
+using System.Security.Cryptography;
+using Gyre.Numerics;
+
+namespace Gyre.IO.Formats.Checkpoints;
+
+/// <summary>A mark, the format, the named texts, the named arrays of little-endian doubles, and the SHA-256 of all that.</summary>
+internal static class CheckpointFormat
+{
+    public const int Format = 1;
+
+    public const string Remedy = "Delete it to start afresh, or give --out another folder.";
+
+    private static ReadOnlySpan<byte> Mark => "GYRECKPT"u8;
+
+    public static byte[] Encode(Memo memo)
+    {
+        using var stream = new MemoryStream(memo.Numbers.Sum(array => 64 + (sizeof(double) * array.Value.Length)) + 8192);
+        using var writer = new BinaryWriter(stream);
+        writer.Write(Mark);
+        writer.Write(Format);
+        writer.Write(memo.Texts.Count);
+        foreach ((string name, string text) in memo.Texts)
+        {
+            writer.Write(name);
+            writer.Write(text);
+        }
+        writer.Write(memo.Numbers.Count);
+        foreach ((string name, double[] values) in memo.Numbers)
+        {
+            writer.Write(name);
+            writer.Write(values.Length);
+            Array.ForEach(values, writer.Write);
+        }
+        writer.Write(SHA256.HashData(stream.GetBuffer().AsSpan(0, (int)stream.Length)));
+        return stream.ToArray();
+    }
+
+    public static Memo Decode(byte[] bytes, string place)
+    {
+        if (bytes.Length >= Mark.Length && !bytes.AsSpan().StartsWith(Mark))
+            throw new InputException(place, $"this is not a Gyre checkpoint. {Remedy}");
+        if (bytes.Length < Mark.Length + SHA256.HashSizeInBytes || !bytes.AsSpan().EndsWith(SHA256.HashData(bytes.AsSpan(..^SHA256.HashSizeInBytes))))
+            throw new InputException(place, $"this checkpoint is torn or damaged. {Remedy}");
+
+        using var reader = new BinaryReader(new MemoryStream(bytes, Mark.Length, bytes.Length - Mark.Length));
+        if (reader.ReadInt32() is var format and not Format)
+            throw new InputException(place, $"this checkpoint has format {format}, and this version of Gyre reads format {Format}. Update Gyre.");
+        Dictionary<string, T> Named<T>(Func<T> read) => Enumerable.Range(0, reader.ReadInt32()).ToDictionary(_ => reader.ReadString(), _ => read());
+        Dictionary<string, string> texts = Named(reader.ReadString);
+        return new Memo(Named(() => Enumerable.Range(0, reader.ReadInt32()).Select(_ => reader.ReadDouble()).ToArray()), texts, isRestoring: true);
+    }
+}

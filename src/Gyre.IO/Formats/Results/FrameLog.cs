@@ -1,0 +1,133 @@
+using System.Text;
+using Gyre.Analysis;
+using Gyre.Numerics;
+using Microsoft.Win32.SafeHandles;
+using static System.FormattableString;
+
+namespace Gyre.IO.Formats.Results;
+
+/// <summary>The result files that grow frame by frame: <c>frames.csv</c>, <c>alarms.csv</c> and <c>fields.nc</c>. They can be cut back to a checkpoint.</summary>
+internal sealed class FrameLog
+{
+    public const string Frames = "frames.csv", Alarms = "alarms.csv", Fields = "fields.nc";
+
+    private const int TailBytes = 64;
+
+    private readonly OutputFolder _folder;
+    private readonly ResultOptions _options;
+    private readonly FramesTable _table;
+    private readonly string _unit;
+    private readonly PixelGrid _grid;
+    private readonly Imager? _imager;
+    private FileStream[] _streams = [];
+    private FieldsFile? _fields;
+
+    /// <summary>Prepares to write. Nothing is touched until <see cref="Open"/>.</summary>
+    public FrameLog(OutputFolder folder, Model model, ResultOptions options, int threads)
+    {
+        (_folder, _options, _table, _unit) = (folder, options, new FramesTable(model, options.ForecastSeconds is not null), model.ConductivityUnit);
+        _grid = new PixelGrid(model.Settings.Rig.Vessel, options.PixelsAcross);
+        _imager = options.SaveEvery > 0 ? new Imager(model, _grid, threads) : null;
+    }
+
+    /// <summary>The files, with the table last: it is the one whose presence says that a move is complete.</summary>
+    public static IReadOnlyList<string> FileNames { get; } = [Alarms, Fields, Frames];
+
+    public long Rows { get; private set; }
+
+    public long ImageBytes => _fields is null ? 0 : _streams[2].Position;
+
+    /// <summary>Reads back what has been flushed.</summary>
+    public StoredResults Stored => new(_folder.PathOf(Frames), _folder.PathOf(Alarms), _fields?.Reader(_folder.PathOf(Fields)));
+
+    private string Layout => Invariant($"{_table.Header} {_options.ForecastSeconds} {(_imager is null ? 0 : _grid.Across)} {Release.Version}");
+
+    /// <summary>Cuts the files back to what a checkpoint vouches for. False, with nothing touched, if they are not the files that it knew.</summary>
+    public static bool TryRewind(OutputFolder folder, Memo saved)
+    {
+        (string Path, long Length)[] files = [.. new[] { Frames, Alarms, Fields }.Select(folder.PathOf).Zip(saved.Keep("lengths", values: null)!.Select(length => (long)length))];
+        if (files.Any(file => file.Length > 0 && !(new FileInfo(file.Path) is { Exists: true } found && found.Length >= file.Length)) || Tail(files[0].Path, files[0].Length) != saved.Keep("tail", text: null))
+            return false;
+        foreach ((string path, long length) in files.Where(file => File.Exists(file.Path)))
+        {
+            using SafeFileHandle handle = File.OpenHandle(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+            RandomAccess.SetLength(handle, length);
+        }
+        return true;
+    }
+
+    /// <summary>What a checkpoint says of files that are about to be started.</summary>
+    public static void SaveEmpty(Memo memo)
+    {
+        memo.Keep("lengths", [0, 0, 0]);
+        memo.Keep("tail", "");
+    }
+
+    /// <summary>Whether rows can be added to a checkpoint's files, which needs the same columns and images.</summary>
+    public bool Continues(Memo saved) => saved.Keep("layout", text: null) is not { } layout || layout == Layout;
+
+    /// <summary>Starts the files, or goes on with those that were rewound to a checkpoint.</summary>
+    public void Open(Memo? saved)
+    {
+        Rows = saved?.Keep("rows", 0L) ?? 0;
+        _streams = [.. ((string[])[Frames, Alarms, Fields]).Take(_imager is null ? 2 : 3).Select(name => _folder.Append(name, afresh: Rows == 0))];
+        if (Rows == 0)
+        {
+            _streams[0].Write(Encoding.UTF8.GetBytes(_table.Header));
+            _streams[1].Write("frame,time_s,alarm,state,probability,utc\n"u8);
+        }
+        if (_imager is null)
+            return;
+
+        string quantity = _unit == "S/m" ? "conductivity in S/m" : "relative conductivity";
+        FieldVariable[] images =
+        [
+            new("mean", $"posterior mean of {quantity}", _unit),
+            new("sd", $"posterior standard deviation of {quantity}", _unit),
+            new("log_mean", $"posterior mean of the natural logarithm of {quantity}", "1"),
+            new("log_sd", $"posterior standard deviation of the natural logarithm of {quantity}", "1"),
+            new("forecast_log_mean", "log_mean, forecast_s seconds after this frame", "1"),
+            new("forecast_log_sd", "log_sd, forecast_s seconds after this frame", "1"),
+        ];
+        _fields = _options.ForecastSeconds is { } ahead ? new FieldsFile(_streams[2], _grid, images, ("forecast_s", ahead)) : new FieldsFile(_streams[2], _grid, images[..4]);
+    }
+
+    public void Append(Assessment row, bool withImage)
+    {
+        _streams[0].Write(_table.Format(row));
+        Rows++;
+        (long frame, double seconds) = (row.Estimate.Frame, row.Estimate.Posterior.TimeSeconds);
+        foreach (AlarmState alarm in row.Alarms.Where(alarm => alarm.Changed))
+            Append(alarm, frame, seconds);
+        if (!withImage || _imager is null)
+            return;
+        FieldImage image = _imager.Render(row.Estimate.Posterior);
+        FieldImage? later = row.Forecast is null ? null : _imager.Render(row.Forecast);
+        _fields!.Append(frame, seconds, [image.Mean, image.Sd, image.LogMean, image.LogSd, .. later is null ? [] : new[] { later.LogMean, later.LogSd }]);
+    }
+
+    /// <summary>Notes that an alarm was raised or cleared. Only a live run notes the time of day, so that a recording's results repeat.</summary>
+    public void Append(AlarmState alarm, long frame, double seconds) => _streams[1].Write(Encoding.UTF8.GetBytes(Invariant(
+        $"{frame},{seconds:G15},{alarm.Name},{(alarm.IsRaised ? "raised" : "cleared")},{alarm.Probability:G3},{(_options.RollFrames is null ? null : DateTime.UtcNow):yyyy-MM-ddTHH:mm:ss.fffZ}\n")));
+
+    public void Flush() => Array.ForEach(_streams, stream => stream.Flush());
+
+    /// <summary>Flushes, notes how long the files are, and returns a job that forces them to the disk from any thread.</summary>
+    public Action Save(Memo memo)
+    {
+        Flush();
+        memo.Keep("lengths", [_streams[0].Position, _streams[1].Position, ImageBytes]);
+        memo.Keep("tail", Tail(_folder.PathOf(Frames), _streams[0].Position));
+        memo.Keep("rows", Rows);
+        memo.Keep("layout", Layout);
+        SafeFileHandle[] handles = Array.ConvertAll(_streams, stream => stream.SafeFileHandle);
+        return () => Array.ForEach(handles, RandomAccess.FlushToDisk);
+    }
+
+    private static string Tail(string path, long length)
+    {
+        var bytes = new byte[Math.Min(TailBytes, length)];
+        using SafeFileHandle? handle = length > 0 ? File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete) : null;
+        return handle is null ? "" : Convert.ToHexString(bytes, 0, RandomAccess.Read(handle, bytes, length - bytes.Length));
+    }
+}

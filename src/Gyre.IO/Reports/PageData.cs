@@ -1,0 +1,64 @@
+using System.Text.Json.Nodes;
+using Gyre.Fields;
+using Gyre.IO.Formats.Results;
+using Gyre.Rigs;
+
+namespace Gyre.IO.Reports;
+
+/// <summary>What the report and the dashboard have in common: their assets, and the JSON for a rig, its alarms and a picture.</summary>
+internal static class PageData
+{
+    private const int OutlinePoints = 240;
+
+    private static readonly string[] Styles = ["uPlot.min.css", "page.css"];
+    private static readonly string[] Scripts = ["uPlot.iife.min.js", "elements.js", "colours.js", "field-view.js", "trend-chart.js"];
+
+    /// <summary>Puts the common styles and scripts, and a page's own, into its HTML.</summary>
+    public static string Assemble(string html, string ownScript, string ownStyle = "") => html
+        .Replace("/*styles*/", string.Join('\n', Styles.Select(name => Asset(name)).Append(ownStyle)), StringComparison.Ordinal)
+        .Replace("/*scripts*/", $"/* uPlot: {Asset("uPlot.LICENSE")} */\n{string.Join('\n', Scripts.Select(name => Asset(name)).Append(ownScript))}", StringComparison.Ordinal);
+
+    /// <summary>An embedded file of this assembly, or of the one that holds a type.</summary>
+    public static string Asset(string name, Type? beside = null)
+    {
+        using var reader = new StreamReader((beside ?? typeof(PageData)).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd();
+    }
+
+    /// <summary>The wall and the electrodes, in units of the picture's half-width.</summary>
+    public static JsonObject Of(Rig rig)
+    {
+        Vessel vessel = rig.Vessel;
+        JsonNode? Wall(double fromMetres, double lengthMetres, int steps) => RunSummary.Node(Enumerable.Range(0, steps + 1)
+            .Select(i => 1 / vessel.HalfWidthMetres * vessel.WallAt(fromMetres + (lengthMetres * i / steps)))
+            .Select(point => new[] { Math.Round(point.X, 4), Math.Round(point.Y, 4) }));
+
+        double width = rig.Electrodes.WidthMetres ?? (0.005 * vessel.PerimeterMetres);
+        return new JsonObject
+        {
+            ["halfWidthMetres"] = vessel.HalfWidthMetres,
+            ["outline"] = Wall(0, vessel.PerimeterMetres, OutlinePoints),
+            ["electrodes"] = new JsonArray([.. rig.CentreArcsMetres.Select(centre => Wall(centre - (width / 2), width, 8))]),
+        };
+    }
+
+    /// <summary>Each index, with the limits that alarms put on it.</summary>
+    public static JsonArray Indices(Settings settings) => new([.. settings.IndexDefinitions.Select(index => new JsonObject
+    {
+        ["name"] = index.Name,
+        ["title"] = index.Title,
+        ["unit"] = index.Unit,
+        ["limits"] = RunSummary.Node(settings.Alarms.Where(alarm => alarm.Index == index.Name).SelectMany(alarm => new[] { alarm.Above, alarm.Below }).OfType<double>().Distinct()),
+    })]);
+
+    /// <summary>A core conducts nothing, which would flatten the liquid's colours, so with one the values are cut off at half their median.</summary>
+    public static JsonObject Of(Picture picture, Prior prior)
+    {
+        JsonObject Pack(float[] values)
+        {
+            float[] inside = prior.Core ? [.. values.Where(float.IsFinite).Order()] : [0];
+            return PackedImage.Of(values, picture.Across, floor: inside[inside.Length / 2] / 2).ToJson();
+        }
+        return new JsonObject { ["frame"] = picture.Frame, ["seconds"] = picture.Seconds, ["mean"] = Pack(picture.Mean), ["sd"] = Pack(picture.Sd) };
+    }
+}

@@ -1,0 +1,227 @@
+using System.Diagnostics;
+using Gyre.Inference;
+using Gyre.IO.Formats;
+using Gyre.IO.Formats.Checkpoints;
+using Gyre.IO.Formats.Results;
+using Gyre.Numerics;
+using Gyre.Rigs;
+
+namespace Gyre.IO;
+
+/// <summary>The loop that recordings and live feeds share: it filters a frame, assesses it, writes it, and keeps a checkpoint from which to go on exactly.</summary>
+public sealed class TrackingRun : IDisposable
+{
+    private const long MostImageBytes = 1 << 30;
+
+    private readonly OutputFolder _folder;
+    private readonly Checkpointer _checkpoints;
+    private readonly RunDescription _run;
+    private readonly ResultOptions _options;
+    private readonly ResultWriter _results;
+    private readonly Stopwatch _sinceSaved = Stopwatch.StartNew();
+    private readonly List<string> _notes = [];
+    private Tracker _tracker;
+    private bool _unsaved = true, _urgent;
+
+    /// <summary>Starts with a model, or goes on from a checkpoint that has one.</summary>
+    internal TrackingRun(OutputFolder folder, Checkpointer checkpoints, RunDescription run, ResultOptions options, Model? model, Memo? saved)
+    {
+        (_folder, _checkpoints, _run) = (folder, checkpoints, run);
+        (Model, bool statesAgree) = saved is null ? (model!, true) : Model.Restore(run.Rig.Restore(saved.Part("settings")), saved.Part("model"), run.Options);
+        _options = options.SaveEvery == ResultOptions.EverySecond ? options with { SaveEvery = (int)Math.Clamp(Math.Round(1 / Model.FramePeriodSeconds), 1, 1e6) } : options;
+        (_tracker, _results) = (new Tracker(Model, run.Options), new ResultWriter(folder, run, Model, _options));
+        if (saved is not null)
+            Keep(saved, withTracker: statesAgree);
+        if (!statesAgree)
+            _notes.Add("The checkpoint was made on another kind of processor, so the picture starts again from the prior. The alarms and the counts go on.");
+        _results.Log.Open(saved is not null && TryContinueFiles(saved.Part("files")) ? saved.Part("files") : null);
+        Log.Flush();
+        Files = [Log.Stored];
+    }
+
+    /// <summary>The model in use.</summary>
+    public Model Model { get; }
+
+    /// <summary>The totals of all the frames, those before a resumption included.</summary>
+    public RunTotals Totals => _results.Totals;
+
+    /// <summary>The last frame taken in; null before the first.</summary>
+    public Frame? LastFrame { get; private set; }
+
+    /// <summary>What had to be done in resuming.</summary>
+    public IReadOnlyList<string> Notes => _notes;
+
+    internal FrameLog Log => _results.Log;
+
+    internal IEnumerable<AlarmState> Alarms => _results.Assessor.Alarms;
+
+    internal Posterior? Latest => _tracker.Latest;
+
+    /// <summary>Adds a live feed's place to each checkpoint.</summary>
+    internal Action<Memo>? SaveFeed { get; set; }
+
+    /// <summary>While a live feed's model is provisional, makes the checkpoint in place of this run's own.</summary>
+    internal Func<Memo>? Provisional { get; set; }
+
+    /// <summary>The result files: any that have just been rolled over from, then the present ones.</summary>
+    internal StoredResults[] Files { get; private set; }
+
+    /// <summary>Starts on a recording. Earlier results in the folder stay until <see cref="Finish"/>, unless the run resumes them.</summary>
+    /// <param name="folder">Takes the results and the checkpoint.</param>
+    /// <param name="recording">The frames.</param>
+    /// <param name="run">What the run is.</param>
+    /// <param name="options">What to write.</param>
+    /// <param name="createModel">Builds the model, if there is no checkpoint to take it from.</param>
+    /// <param name="resume">Whether to go on from the folder's checkpoint, if it has one.</param>
+    /// <exception cref="InputException">The folder can't be written to, or its checkpoint is damaged or another run's.</exception>
+    public static TrackingRun Start(string folder, Recording recording, RunDescription run, ResultOptions options, Func<Model> createModel, bool resume = false)
+    {
+        // The model comes first where it can, so that a faulty setting leaves no folder behind.
+        Model? model = resume ? null : createModel();
+        OutputFolder output = ResultWriter.Claim(folder, run);
+        try
+        {
+            string killed = output.PathOf(CheckpointFile.FileName), place = File.Exists(killed) ? killed : Path.Combine(folder, CheckpointFile.FileName);
+            Memo? saved = resume ? new Checkpointer(new CheckpointFile(place), run).Load() : null;
+            if (saved is not null)
+            {
+                RequireSameFrames(recording, KeepFrame(saved, null), place);
+                output.WriteInPlace(adopted: place == killed ? [.. FrameLog.FileNames, CheckpointFile.FileName] : []);
+            }
+            var checkpoints = new Checkpointer(new CheckpointFile(output.Reserve(CheckpointFile.FileName)), run);
+            return new TrackingRun(output, checkpoints, run, options, saved is null ? model ?? createModel() : null, saved);
+        }
+        catch
+        {
+            output.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Takes in the next frame. If it is cancelled, the frame counts as not taken.</summary>
+    public Assessment Step(Frame frame, CancellationToken cancellation = default)
+    {
+        // A frame cut short leaves its mark on the tracker. The Gaussian filter is quick, so it is left to finish; particles are put back.
+        Memo? before = Model.Settings.Filter.Kind == FilterKind.Particle && cancellation.CanBeCanceled ? new Memo() : null;
+        if (before is not null)
+            ((IRemembers)_tracker).Keep(before);
+        Assessment assessment;
+        try
+        {
+            assessment = _results.Add(_tracker.Update(frame, before is null ? CancellationToken.None : cancellation));
+        }
+        catch (OperationCanceledException) when (before is not null)
+        {
+            ((IRemembers)(_tracker = new Tracker(Model, _run.Options))).Keep(before.Reading());
+            throw;
+        }
+        (LastFrame, _unsaved, _urgent) = (frame, true, _urgent || assessment.Alarms.Any(alarm => alarm.Changed));
+        return assessment;
+    }
+
+    /// <summary>Rolls the files over or starts a checkpoint, if either is due. Call it between frames. An alarm that changed makes a checkpoint due at once.</summary>
+    public void SaveIfDue()
+    {
+        if (_options.RollFrames is { } most && (Log.Rows >= most || Log.ImageBytes >= MostImageBytes))
+            RollOver();
+        else if ((_unsaved || _checkpoints.Problem is not null) && (_urgent || _sinceSaved.Elapsed.TotalSeconds >= _options.CheckpointSeconds) && !_checkpoints.IsBusy)
+            Save();
+    }
+
+    /// <summary>Writes the last checkpoint, the summary and the report, and puts the files in place.</summary>
+    /// <returns>Every warning of the run.</returns>
+    public IReadOnlyList<string> Finish(RunOutcome outcome)
+    {
+        Save();
+        _checkpoints.Wait();
+        return _results.Finish(outcome with { Warnings = [.. _notes, .. outcome.Warnings, .. new[] { _checkpoints.Problem }.OfType<string>()] }, Latest);
+    }
+
+    /// <summary>Lets go of the folder.</summary>
+    public void Dispose()
+    {
+        _checkpoints.Wait();
+        _results.Dispose();
+    }
+
+    /// <summary>Logs an alarm that no frame raised.</summary>
+    internal void Note(AlarmState alarm, Frame last)
+    {
+        Log.Append(alarm, last.Number, last.TimeSeconds);
+        _unsaved = _urgent = true;
+    }
+
+    private void Save()
+    {
+        Memo memo = Provisional?.Invoke() ?? State();
+        Action force = Log.Save(memo.Part("files"));
+        _checkpoints.Save(memo, _options.RollFrames is null ? null : force);
+        (_unsaved, _urgent) = (false, false);
+        _sinceSaved.Restart();
+    }
+
+    private static Frame? KeepFrame(Memo memo, Frame? frame) =>
+        memo.Keep("last_frame", frame is null ? null : [frame.Number, frame.TimeSeconds, .. frame.Volts.Span]) is { } kept ? new Frame((long)kept[0], kept[1], kept.AsMemory(2)) : null;
+
+    private static void RequireSameFrames(Recording recording, Frame? last, string place)
+    {
+        if (last is not null && !(recording.Read(last.Number, last.Number).FirstOrDefault() is { } same && same.TimeSeconds == last.TimeSeconds && same.Volts.Span.SequenceEqual(last.Volts.Span)))
+            throw new InputException(place, $"this checkpoint is from another recording: its frame {last.Number} is not that of {recording.Path}. {CheckpointFormat.Remedy}");
+    }
+
+    private void Keep(Memo memo, bool withTracker)
+    {
+        LastFrame = KeepFrame(memo, LastFrame);
+        ((IRemembers)Totals).Keep(memo.Part("totals"));
+        ((IRemembers)_results.Assessor).Keep(memo.Part("assessor"));
+        if (withTracker)
+            ((IRemembers)_tracker).Keep(memo.Part("tracker"));
+    }
+
+    private Memo State()
+    {
+        var memo = new Memo();
+        Formats.RigFiles.RigFile.Save(Model.Settings, memo.Part("settings"));
+        Model.Save(memo.Part("model"));
+        Keep(memo, withTracker: true);
+        SaveFeed?.Invoke(memo.Part("feed"));
+        return memo;
+    }
+
+    private bool TryContinueFiles(Memo files)
+    {
+        if (files.Keep("archive", 0) is var pending and > 0)
+            _folder.Archive(FrameLog.FileNames, pending);
+        bool sameLayout = Log.Continues(files), rolls = _options.RollFrames is not null;
+        if ((sameLayout || rolls) && FrameLog.TryRewind(_folder, files) && sameLayout)
+            return true;
+
+        string cause = sameLayout ? "the result files are not those that the checkpoint was made with" : "the alarms, the regions, --forecast, --grid or Gyre's version have changed";
+        if (!rolls)
+            throw new InputException(_folder.PathOf(FrameLog.Frames), $"this can't be continued, as {cause}. Run again without --resume.");
+        int number = _folder.NextArchive(FrameLog.Frames);
+        bool kept = _folder.Archive(FrameLog.FileNames, number);
+        _notes.Add($"New result files were started, as {cause}.{(kept ? $" The old ones are kept as {OutputFolder.Archived(FrameLog.Frames, number)} and its fellows." : "")}");
+        _urgent = true;
+        return false;
+    }
+
+    // The checkpoint comes first and names the archive, so a restart finishes a move that was cut short. Without one, the files grow on.
+    private void RollOver()
+    {
+        if (_checkpoints.Problem is not null && (_checkpoints.IsBusy || _sinceSaved.Elapsed.TotalSeconds < _options.CheckpointSeconds))
+            return;
+        (Memo memo, int number) = (State(), _folder.NextArchive(FrameLog.Frames));
+        FrameLog.SaveEmpty(memo.Part("files"));
+        memo.Keep("files.archive", number);
+        _checkpoints.Save(memo, Log.Save(new Memo()));
+        _checkpoints.Wait();
+        _sinceSaved.Restart();
+        if (_checkpoints.Problem is not null)
+            return;
+        _folder.Archive(FrameLog.FileNames, number);
+        Log.Open(saved: null);
+        Log.Flush();
+        Files = [Log.Stored.Archived(number), Log.Stored];
+    }
+}

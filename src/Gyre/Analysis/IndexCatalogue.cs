@@ -1,0 +1,48 @@
+using Gyre.Fields;
+
+namespace Gyre.Analysis;
+
+/// <summary>A number that sums up a field for an operator.</summary>
+/// <param name="Name">Its column in <c>frames.csv</c>.</param>
+/// <param name="Title">What to call it on a page.</param>
+/// <param name="Unit">Its unit.</param>
+public sealed record IndexDefinition(string Name, string Title, string Unit);
+
+/// <summary>The indices that a model has.</summary>
+internal static class IndexCatalogue
+{
+    public const int Rings = 4;
+
+    public const string Mean = "mean_conductivity", Variation = "mixing_cov", MixingTime = "mixing_time_s", Phase = "phase_fraction", Contrast = "core_to_wall";
+    public const string PlumeX = "plume_x_m", PlumeY = "plume_y_m", Swirl = "swirl_turns_per_s";
+    public const string CoreDiameter = "core_diameter_m", CoreX = "core_x_m", CoreY = "core_y_m", CoreOffset = "core_offset_m";
+
+    public static string Ring(int ring) => $"radial_{ring + 1}";
+
+    public static string Of(Region region) => $"region_{Names.Plain(region.Name)}";
+
+    public static IEnumerable<IndexDefinition> For(Prior prior, Dynamics dynamics, IndexSettings indices, string conductivityUnit)
+    {
+        yield return new(Mean, "Mean conductivity", conductivityUnit);
+        if (prior.Core)
+        {
+            yield return new(CoreDiameter, "Core diameter", "m");
+            yield return new(CoreX, "Core, rightwards from the axis", "m");
+            yield return new(CoreY, "Core, upwards from the axis", "m");
+            yield return new(CoreOffset, "Core, distance from the axis", "m");
+        }
+        if (dynamics is { Kind: DynamicsKind.Swirl, TurnsPerSecond: null })
+            yield return new(Swirl, "Swirl, counter-clockwise", "turns/s");
+        yield return new(Variation, "Mixing: variation between zones", "s.d. over mean");
+        if (dynamics.Kind is DynamicsKind.Reverting or DynamicsKind.Swirl)
+            yield return new(MixingTime, "Time left to 95 % mixing", "s");
+        yield return new(Phase, "Insulating phase", "share of volume");
+        yield return new(Contrast, "Conductivity at the axis over that at the wall", "ratio");
+        yield return new(PlumeX, "Plume, rightwards from the axis", "m");
+        yield return new(PlumeY, "Plume, upwards from the axis", "m");
+        for (int ring = 0; ring < Rings; ring++)
+            yield return new(Ring(ring), $"Conductivity from {100 * ring / Rings} to {100 * (ring + 1) / Rings} % of the radius", conductivityUnit);
+        foreach (Region region in indices.Regions)
+            yield return new(Of(region), $"Conductivity in {region.Name}", conductivityUnit);
+    }
+}
