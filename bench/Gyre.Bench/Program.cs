@@ -9,6 +9,8 @@ using Gyre.Bench;
     ("coverage-particles", "the same for the particle filter (about 30 minutes)", Coverage.RunParticles),
     ("cores", "the size and place of simulated air cores, and the coverage of their intervals", AirCores.RunSizes),
     ("collapses", "the forecast alarm on 100 collapsing cores and 100 healthy ones (about 5 minutes)", AirCores.RunCollapses),
+    ("live", "the live path's frame rate and delay, with Chromium attached", LivePath.RunSpeed),
+    ("million", "the monitor's memory over a million frames (about 10 minutes)", LivePath.RunMillion),
     ("leeds", "both filters and the swirl forecast on the Leeds recording, with real electrodes", ElementsOnLeeds.Run),
     ("tanks", "moving objects in the Sciospec, IIRC and Ottawa recordings", MovingObjects.Run),
     ("kit4", "the objects in the KIT4 tank", SolidObjects.RunKit4),

@@ -2,12 +2,12 @@ using System.Text.Json.Nodes;
 
 namespace Gyre.IO.Reports;
 
-/// <summary>An image small enough for a page: the logarithm of each value, in 255 levels over its own range. Level 0 is outside the vessel.</summary>
+/// <summary>An image small enough for a page: the logarithm of each value, in 254 levels over its own range. Level 0 is outside the vessel, and 1 is in the core.</summary>
 internal sealed record PackedImage(int Across, double LogLow, double LogHigh, byte[] Levels)
 {
     private const int MostAcross = 96;
 
-    public static PackedImage Of(float[] values, int across, float floor)
+    public static PackedImage Of(float[] values, int across, Func<int, bool> isCore)
     {
         int size = Math.Min(across, MostAcross);
         var logs = new float[size * size];
@@ -15,11 +15,13 @@ internal sealed record PackedImage(int Across, double LogLow, double LogHigh, by
         for (int i = 0; i < logs.Length; i++)
         {
             int row = (int)((i / size + 0.5) * across / size), column = (int)((i % size + 0.5) * across / size);
-            logs[i] = MathF.Log(Math.Max(values[(row * across) + column], Math.Max(floor, 1e-37f)));
-            (low, high) = (float.MinNumber(low, logs[i]), float.MaxNumber(high, logs[i]));
+            int pixel = (row * across) + column;
+            logs[i] = isCore(pixel) ? float.NegativeInfinity : MathF.Log(Math.Clamp(values[pixel], 1e-37f, 1e37f));
+            (low, high) = float.IsFinite(logs[i]) ? (Math.Min(low, logs[i]), Math.Max(high, logs[i])) : (low, high);
         }
-        float scale = high > low ? 254 / (high - low) : 0;
-        return new PackedImage(size, low, high, Array.ConvertAll(logs, log => float.IsNaN(log) ? (byte)0 : (byte)(1.5f + ((log - low) * scale))));
+        float scale = high > low ? 253 / (high - low) : 0;
+        byte[] levels = Array.ConvertAll(logs, log => (byte)(float.IsNaN(log) ? 0 : float.IsInfinity(log) ? 1 : 2.5f + ((log - low) * scale)));
+        return low <= high ? new PackedImage(size, low, high, levels) : new PackedImage(size, 0, 0, levels);
     }
 
     public JsonObject ToJson() => new() { ["across"] = Across, ["logLow"] = LogLow, ["logHigh"] = LogHigh, ["levels"] = Convert.ToBase64String(Levels) };

@@ -9,6 +9,7 @@ namespace Gyre.IO.Reports;
 internal static class PageData
 {
     private const int OutlinePoints = 240;
+    private const float CoreRatio = 0.6f;
 
     private static readonly string[] Styles = ["uPlot.min.css", "page.css"];
     private static readonly string[] Scripts = ["uPlot.iife.min.js", "elements.js", "colours.js", "field-view.js", "trend-chart.js"];
@@ -51,14 +52,11 @@ internal static class PageData
         ["limits"] = RunSummary.Node(settings.Alarms.Where(alarm => alarm.Index == index.Name).SelectMany(alarm => new[] { alarm.Above, alarm.Below }).OfType<double>().Distinct()),
     })]);
 
-    /// <summary>A core conducts nothing, which would flatten the liquid's colours, so with one the values are cut off at half their median.</summary>
+    /// <summary>A core conducts nothing, which would flatten the liquid's colours, so with one, pixels well under the median are marked as the core.</summary>
     public static JsonObject Of(Picture picture, Prior prior)
     {
-        JsonObject Pack(float[] values)
-        {
-            float[] inside = prior.Core ? [.. values.Where(float.IsFinite).Order()] : [0];
-            return PackedImage.Of(values, picture.Across, floor: inside[inside.Length / 2] / 2).ToJson();
-        }
+        float[] inside = prior.Core ? [.. picture.Mean.Where(float.IsFinite).Order()] : [0];
+        JsonObject Pack(float[] values) => PackedImage.Of(values, picture.Across, pixel => picture.Mean[pixel] < CoreRatio * inside[inside.Length / 2]).ToJson();
         return new JsonObject { ["frame"] = picture.Frame, ["seconds"] = picture.Seconds, ["mean"] = Pack(picture.Mean), ["sd"] = Pack(picture.Sd) };
     }
 }

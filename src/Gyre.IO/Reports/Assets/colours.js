@@ -8,6 +8,7 @@ const RAMPS = {
   doubt: [[252, 247, 232], [246, 205, 140], [226, 140, 84], [176, 76, 76], [100, 36, 78], [30, 16, 48]],
   ratio: [[28, 72, 140], [96, 156, 204], [245, 245, 242], [232, 150, 72], [150, 62, 16]],
 };
+const CORE_GREY = [205, 211, 219];
 
 /**
  * @param {Scale} scale
@@ -15,6 +16,7 @@ const RAMPS = {
  * @returns {number[]} Red, green and blue.
  */
 function colourOf(scale, value) {
+  if (value === -Infinity) return CORE_GREY;
   const share = Math.min(1, Math.max(0, (value - scale.low) / (scale.high - scale.low)));
   const place = share * (scale.ramp.length - 1);
   const index = Math.min(scale.ramp.length - 2, Math.floor(place));
@@ -28,7 +30,7 @@ function colourOf(scale, value) {
  * @returns {Scale}
  */
 function steadyScale(images, ramp) {
-  const values = Float32Array.from(images.flatMap((image) => [...image].filter((value, i) => (i % 3 === 0 || i < 100) && !Number.isNaN(value)))).sort();
+  const values = Float32Array.from(images.flatMap((image) => [...image].filter((value, i) => (i % 3 === 0 || i < 100) && Number.isFinite(value)))).sort();
   const low = values[Math.floor(0.002 * values.length)];
   const high = values[Math.floor(0.998 * values.length)];
   if (ramp !== RAMPS.ratio) return { low: low - 1e-4, high: high + 1e-4, ramp };

@@ -9,12 +9,12 @@ const FIELD_VIEW = { width: 520, height: 440, centre: 220, radius: 186 };
 
 /**
  * @param {PackedImage} packed
- * @returns {Float32Array} Natural logarithms, bottom row first, NaN outside the vessel.
+ * @returns {Float32Array} Natural logarithms, bottom row first, NaN outside the vessel and −∞ in the core.
  */
 function unpackImage(packed) {
   return Float32Array.from(atob(packed.levels), (character) => {
     const level = character.charCodeAt(0);
-    return level === 0 ? NaN : packed.logLow + ((level - 1) / 254) * (packed.logHigh - packed.logLow);
+    return level === 0 ? NaN : level === 1 ? -Infinity : packed.logLow + ((level - 2) / 253) * (packed.logHigh - packed.logLow);
   });
 }
 
@@ -42,7 +42,7 @@ function toBitmap(values, across, scale) {
   const pixels = new ImageData(across, rows);
   const neighbours = [0, 1, -1, across, -across, across + 1, across - 1, 1 - across, -1 - across];
   for (let i = 0; i < values.length; i++) {
-    const offset = neighbours.find((step) => Number.isFinite(values[i + step]) && Math.abs(((i + step) % across) - (i % across)) < 2);
+    const offset = neighbours.find((step) => values[i + step] < Infinity && Math.abs(((i + step) % across) - (i % across)) < 2);
     if (offset !== undefined) pixels.data.set([...colourOf(scale, values[i + offset]), 255], 4 * ((rows - 1 - Math.floor(i / across)) * across + (i % across)));
   }
   const bitmap = Object.assign(document.createElement("canvas"), { width: across, height: rows });

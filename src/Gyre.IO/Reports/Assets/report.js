@@ -96,12 +96,12 @@ function showPictures(data) {
   const contrasts = means.map(lessLevel);
   const usual = means[0].map((_, i) => average(contrasts.map((image) => image[i])));
   /** @param {Float32Array} image */
-  const lessUsual = (image) => lessLevel(image).map((value, i) => value - usual[i]);
+  const lessUsual = (image) => lessLevel(image).map((value, i) => (value === -Infinity ? value : value - usual[i]));
 
   /** @type {Record<string, { title: string, ramp: number[][], of: (image: Float32Array) => Float32Array }>} */
   const views = {
     absolute: { title: `Conductivity (${unit})`, ramp: RAMPS.value, of: (image) => image },
-    change: { title: "Conductivity, as a multiple of the first frame's", ramp: RAMPS.ratio, of: (image) => image.map((value, i) => value - means[0][i]) },
+    change: { title: "Conductivity, as a multiple of the first frame's", ramp: RAMPS.ratio, of: (image) => image.map((value, i) => (means[0][i] === -Infinity ? -Infinity : value - means[0][i])) },
     contrast: { title: "Conductivity, as a multiple of this frame's average", ramp: RAMPS.ratio, of: lessLevel },
     moving: { title: "What moves: contrast, as a multiple of each place's usual", ramp: RAMPS.ratio, of: lessUsual },
   };
@@ -147,7 +147,7 @@ function showPictures(data) {
     if (!Number.isNaN(mean)) element("pointer").textContent = `At x = ${across} m, y = ${up} m: ${formatNumber(mean)} ± ${formatNumber(sd, 2)} (${unit})`;
   }
 
-  element("sd-title").textContent = `Uncertainty: one standard deviation (${unit})`;
+  element("sd-title").textContent = `Uncertainty: one standard deviation (${unit})${data.summary.settings.prior.core ? "; the core is grey" : ""}`;
   position.max = String(means.length - 1);
   position.oninput = () => show(position.valueAsNumber);
   choice.onchange = changeView;

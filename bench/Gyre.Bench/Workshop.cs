@@ -1,0 +1,52 @@
+using System.Diagnostics;
+using Gyre.Simulation;
+using static System.FormattableString;
+
+namespace Gyre.Bench;
+
+/// <summary>A folder and child processes for the benchmarks of whole commands. It removes and ends them.</summary>
+internal sealed class Workshop : IDisposable
+{
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("gyre-bench-");
+    private readonly List<Process> _children = [];
+
+    public string this[string name] => Path.Combine(_folder.FullName, name);
+
+    /// <summary>Lines of readings drawn from a rig's own prior and dynamics. They run forwards and then backwards, so they can repeat without a jump.</summary>
+    public static string[] Cycle(Settings settings, int frames, long seed = 1)
+    {
+        string[] lines = [.. new Simulator(settings).Run(new Scenario { Frames = frames / 2, Background = 1 }, seed)
+            .Select(frame => string.Join(',', frame.Frame.Volts.ToArray().Select(volts => Invariant($"{volts:G8}"))))];
+        return [.. lines, .. lines.Skip(1).SkipLast(1).Reverse()];
+    }
+
+    public string Write(string name, string[] cycle, int frames)
+    {
+        File.WriteAllLines(this[name], Enumerable.Range(0, frames).Select(i => cycle[i % cycle.Length]));
+        return this[name];
+    }
+
+    public Process Start(string program, IEnumerable<string> arguments, string? cache = null)
+    {
+        var start = new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        start.Environment["GYRE_CACHE"] = cache ?? this["cache"];
+        _children.Add(Process.Start(start)!);
+        _children[^1].BeginErrorReadLine();
+        return _children[^1];
+    }
+
+    public Process Gyre(IEnumerable<string> arguments, string? cache = null) => Start("dotnet", [Path.Combine(AppContext.BaseDirectory, "Gyre.Cli.dll"), .. arguments], cache);
+
+    /// <summary>The dashboard's address, which a live command prints first.</summary>
+    public static Uri AddressOf(Process command) => new(command.StandardOutput.ReadLine()!.Split(' ')[^1]);
+
+    public void Dispose()
+    {
+        foreach (Process child in _children)
+        {
+            child.Kill(entireProcessTree: true);
+            child.WaitForExit();
+        }
+        _folder.Delete(recursive: true);
+    }
+}

@@ -1,0 +1,88 @@
+using System.Diagnostics;
+using System.Text;
+using Gyre.IO.Formats;
+using Gyre.IO.Formats.Text;
+using Microsoft.Win32.SafeHandles;
+
+namespace Gyre.Live.Feeds;
+
+/// <summary>A text file that grows. If it is cut short or replaced, as by log rotation, it is read again from the top.</summary>
+internal sealed class FileFeed : Feed
+{
+    private const double CheckSeconds = 0.5;
+
+    private readonly string _path;
+
+    public FileFeed(string path)
+    {
+        _path = path;
+        if (path.Length == 0 || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
+            throw new InputException(path, "there is no such file or folder. Check the path. A serial port is written serial:PORT, and a broker mqtt://HOST/TOPIC.");
+        using IFrameSource? source = File.Exists(path) ? Sources.Open(path, variable: null) : null;
+        if (source is { Format: not "text" })
+            throw new InputException(path, $"this {source.Format} file can't be followed as it grows. Use 'gyre track', or pipe 'gyre replay' into 'gyre monitor -'.");
+    }
+
+    public override bool IsStored => true;
+
+    protected override void Read(ref Place? place, Inbox inbox, CancellationToken stop)
+    {
+        using SafeFileHandle file = File.Exists(_path) ? Open() : throw new IOException($"{_path} is not there yet");
+        Problem = null;
+        while (RandomAccess.GetLength(file) < 4)
+        {
+            if (stop.WaitHandle.WaitOne(20))
+                return;
+            if (!File.Exists(_path) || new FileInfo(_path).Length > RandomAccess.GetLength(file))
+                throw new IOException($"{_path} was replaced");
+        }
+
+        Place? last = place = Holds(file, place) ? place : null, taken = last;
+        long offset = last?.Offset ?? 0, checkedAt = Stopwatch.GetTimestamp(), grewAt = checkedAt;
+        var lines = new LineSplitter(EncodingOf(file), offset, message =>
+        {
+            if (message.Place != taken)
+                inbox.Post(message);
+            last = message.Place;
+        });
+        var buffer = new byte[1 << 16];
+        while (!stop.IsCancellationRequested)
+        {
+            if (RandomAccess.Read(file, buffer, offset) is var length and > 0)
+            {
+                // After a wait, the file may have been rewritten to beyond this place.
+                if (Stopwatch.GetElapsedTime(grewAt).TotalMilliseconds > 1 && !Holds(file, last))
+                    throw new IOException($"{_path} was rewritten");
+                lines.Add(buffer.AsSpan(0, length));
+                (offset, place, grewAt) = (offset + length, last, Stopwatch.GetTimestamp());
+                continue;
+            }
+
+            // A busy file is watched closely, and a quiet one costs little.
+            stop.WaitHandle.WaitOne(Math.Clamp((int)(Stopwatch.GetElapsedTime(grewAt).TotalMilliseconds / 8), 1, 50));
+            if (Stopwatch.GetElapsedTime(checkedAt).TotalSeconds < CheckSeconds)
+                continue;
+            checkedAt = Stopwatch.GetTimestamp();
+            using SafeFileHandle named = Open();
+            if (RandomAccess.GetLength(file) <= offset && (RandomAccess.GetLength(named) != RandomAccess.GetLength(file) || RandomAccess.GetLength(named) < offset || !Holds(named, last)))
+                throw new IOException($"{_path} was replaced");
+        }
+    }
+
+    private static Encoding EncodingOf(SafeFileHandle file)
+    {
+        Span<byte> start = stackalloc byte[512];
+        return InputFile.EncodingOf(start[..RandomAccess.Read(file, start, 0)]);
+    }
+
+    /// <summary>Whether the file still has a place's line where it was.</summary>
+    private static bool Holds(SafeFileHandle file, Place? place)
+    {
+        if (place is null)
+            return true;
+        var bytes = new byte[4 * (place.Mark.Length + 2)];
+        return TextLines.Content(EncodingOf(file).GetString(bytes, 0, RandomAccess.Read(file, bytes, place.Offset)).Split(['\n', '\r'], 2)[0]) == place.Mark || place.Mark == LineSplitter.Overlong;
+    }
+
+    private SafeFileHandle Open() => File.OpenHandle(_path, share: FileShare.ReadWrite | FileShare.Delete);
+}

@@ -1,0 +1,74 @@
+namespace Gyre.Live.Feeds;
+
+/// <summary>The bounded queue between a feed and the filter. When it is full the feed waits, or else the oldest messages are lost and counted.</summary>
+internal sealed class Inbox(bool holdsFeedBack, CancellationToken stop)
+{
+    private const int BytesAMessage = 128;
+
+    private readonly long _mostBytes = holdsFeedBack ? 1 << 19 : 32 << 20;
+    private readonly Queue<Message> _waiting = [];
+    private long _bytes, _lost;
+    private bool _closed;
+
+    public int Count => _waiting.Count;
+
+    /// <summary>Whether the feed has ended and every message has been taken.</summary>
+    public bool IsDone
+    {
+        get
+        {
+            lock (_waiting)
+                return _closed && _waiting.Count == 0;
+        }
+    }
+
+    /// <summary>What ended the feed, if it failed.</summary>
+    public Exception? Failure { get; private set; }
+
+    public void Post(Message message)
+    {
+        lock (_waiting)
+        {
+            while (holdsFeedBack && _bytes > _mostBytes)
+            {
+                stop.ThrowIfCancellationRequested();
+                Monitor.Wait(_waiting, 100);
+            }
+            for (; _bytes > _mostBytes; _lost++)
+                _bytes -= SizeOf(_waiting.Dequeue());
+            _waiting.Enqueue(message);
+            _bytes += SizeOf(message);
+            if (_waiting.Count == 1)
+                Monitor.PulseAll(_waiting);
+        }
+    }
+
+    public void Close(Exception? failure)
+    {
+        lock (_waiting)
+        {
+            (_closed, Failure) = (true, failure);
+            Monitor.PulseAll(_waiting);
+        }
+    }
+
+    /// <summary>The oldest message, or null if none comes in time.</summary>
+    public Message? Take(TimeSpan patience)
+    {
+        lock (_waiting)
+        {
+            if (_waiting.Count == 0 && !_closed && patience > TimeSpan.Zero)
+                Monitor.Wait(_waiting, patience);
+            if (!_waiting.TryDequeue(out Message? message))
+                return null;
+
+            // Waking the feed only at half empty lets it read in batches.
+            if ((_bytes -= SizeOf(message)) < _mostBytes / 2)
+                Monitor.PulseAll(_waiting);
+            (message, _lost) = (_lost > 0 ? message with { LostBefore = _lost } : message, 0);
+            return message;
+        }
+    }
+
+    private static long SizeOf(Message message) => BytesAMessage + (sizeof(char) * message.Text.Length);
+}

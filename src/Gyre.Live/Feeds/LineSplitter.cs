@@ -1,0 +1,68 @@
+using System.Diagnostics;
+using System.Text;
+using Gyre.IO.Formats.Text;
+
+namespace Gyre.Live.Feeds;
+
+/// <summary>Cuts bytes into lines as they come. Any of LF, CRLF and CR ends one; blank lines and comments are dropped.</summary>
+/// <param name="encoding">UTF-8, UTF-16 or UTF-32.</param>
+/// <param name="offset">The place of the first byte in its file.</param>
+/// <param name="deliver">Takes each line.</param>
+internal sealed class LineSplitter(Encoding encoding, long offset, Action<Message> deliver)
+{
+    /// <summary>What stands for a line that is too long to keep.</summary>
+    public const string Overlong = "(a line past the limit)";
+
+    private const double PauseSeconds = 0.2;
+
+    private readonly byte[] _newLine = encoding.GetBytes("\n"), _return = encoding.GetBytes("\r");
+    private byte[] _pending = new byte[4096];
+    private int _length, _pauseAt;
+    private long _offset = offset, _lastBytes;
+    private bool _overlong;
+
+    public void Add(ReadOnlySpan<byte> bytes)
+    {
+        if (_length > 0 && Stopwatch.GetElapsedTime(_lastBytes).TotalSeconds > PauseSeconds)
+            _pauseAt = _length;
+        if (_length + bytes.Length > _pending.Length)
+            Array.Resize(ref _pending, 2 * (_length + bytes.Length));
+        bytes.CopyTo(_pending.AsSpan(_length));
+        (int start, int from, int unit) = (0, _length - (_length % _newLine.Length), _newLine.Length);
+        _length += bytes.Length;
+        for (int end; (end = NextEnd(from)) >= 0; from = start = end + unit)
+            Emit(start, end);
+
+        // A line past the limit is forgotten as it comes, and counts as one faulty line.
+        if (_length - start > unit * TextLines.MostCharacters)
+            (start, _overlong, _pauseAt) = (_length - (_length % unit), true, 0);
+        _pending.AsSpan(start.._length).CopyTo(_pending);
+        (_length, _offset, _lastBytes) = (_length - start, _offset + start, Stopwatch.GetTimestamp());
+    }
+
+    /// <summary>Ends a last line that has no line end.</summary>
+    public void Finish() => Add(_newLine);
+
+    private int NextEnd(int from)
+    {
+        int unit = _newLine.Length;
+        while (from < _length && _pending.AsSpan(from.._length).IndexOfAny((byte)'\n', (byte)'\r') is var found and >= 0)
+        {
+            int start = (from + found) / unit * unit;
+            if (_pending.AsSpan(start.._length) is var rest && (rest.StartsWith(_newLine) || rest.StartsWith(_return)))
+                return start;
+            from = start + unit;
+        }
+        return -1;
+    }
+
+    private void Emit(int start, int end)
+    {
+        if (TextLines.Content(_overlong ? Overlong : encoding.GetString(_pending, start, end - start)) is { } text)
+        {
+            int afterPause = _pauseAt > 0 ? encoding.GetCharCount(_pending, _pauseAt, Math.Max(0, end - _pauseAt)) : 0;
+            deliver(new Message(text) { Place = new Place(_offset + start, text), PauseAt = afterPause > 0 ? Math.Max(0, text.Length - afterPause) : 0 });
+        }
+        (_pauseAt, _overlong) = (0, false);
+    }
+}

@@ -1,0 +1,41 @@
+using System.Buffers;
+using System.Text;
+using Gyre.Live.Mqtt;
+using MQTTnet;
+using MQTTnet.Protocol;
+
+namespace Gyre.Live.Feeds;
+
+/// <summary>A topic on a broker, whose messages each hold a line or several. The broker keeps them for a while if the monitor is away.</summary>
+internal sealed class MqttFeed(Broker broker, string clientId) : Feed
+{
+    private const uint KeptSeconds = 300, MostPacketBytes = 4 << 20;
+
+    private static readonly Place Subscribed = new(0, "");
+
+    protected override void Read(ref Place? place, Inbox inbox, CancellationToken stop)
+    {
+        using IMqttClient client = new MqttClientFactory().CreateMqttClient();
+        client.ApplicationMessageReceivedAsync += received =>
+        {
+            // A retained message is an old frame.
+            MqttApplicationMessage packet = received.ApplicationMessage;
+            var lines = new LineSplitter(Encoding.UTF8, 0, message => inbox.Post(message with { Place = Subscribed, IsResent = packet.Dup }));
+            lines.Add(packet.Retain ? [] : packet.Payload.ToArray());
+            lines.Finish();
+            return Task.CompletedTask;
+        };
+
+        MqttClientOptionsBuilder options = broker.Options(clientId).WithCleanStart(place is null);
+        broker.Connect(client, broker.IsVersion5 ? options.WithSessionExpiryInterval(KeptSeconds).WithMaximumPacketSize(MostPacketBytes) : options, stop);
+        MqttClientSubscribeResult result = broker.Await(client.SubscribeAsync(broker.Topic, MqttQualityOfServiceLevel.AtLeastOnce, stop));
+        if (result.Items.First().ResultCode is var code and > MqttClientSubscribeResultCode.GrantedQoS2)
+            throw new IOException($"{broker} refused the subscription ({code})");
+        (place, Problem) = (Subscribed, null);
+        while (!stop.WaitHandle.WaitOne(100))
+        {
+            if (!client.IsConnected)
+                throw new IOException($"The connection to {broker} was lost");
+        }
+    }
+}

@@ -1,0 +1,96 @@
+using System.Text.Json;
+using Gyre.IO.Formats;
+using Gyre.IO.Formats.RigFiles;
+using Gyre.IO.Formats.Text;
+using Gyre.Live.Feeds;
+using Gyre.Numerics;
+using Gyre.Rigs;
+
+namespace Gyre.Live;
+
+/// <summary>Turns a feed's lines into frames, as a recording's would be. A line that is no frame is counted and dropped.</summary>
+internal sealed class FrameDecoder(RigFile rig, TextLayout layout, string source)
+{
+    private readonly LineParser _parser = new(layout, new FrameRequest(layout.ValueCount, rig.Settings.FrameRateHz, rig.Settings.Magnitudes), source);
+    private readonly double _stepIfTied = rig.Declares("data.frame_rate_hz") ? 1 / rig.Settings.FrameRateHz : 0;
+    private LineClock? _restarted;
+    private string? _lastText;
+    private long _lines, _frames;
+    private double _shiftSeconds, _lastSeconds = double.NegativeInfinity;
+
+    public long Skipped { get; private set; }
+
+    public long Malformed { get; private set; }
+
+    public long OutOfOrder { get; private set; }
+
+    /// <summary>What was wrong with the last line that was dropped as malformed.</summary>
+    public string? LastFault { get; private set; }
+
+    public IEnumerable<string> Warnings => layout.Warnings;
+
+    public static FrameDecoder Restore(RigFile rig, string source, Memo memo)
+    {
+        var decoder = new FrameDecoder(rig, JsonSerializer.Deserialize<TextLayout>(memo.Keep("layout", text: null)!)!, source);
+        decoder.Keep(memo);
+        return decoder;
+    }
+
+    /// <summary>The frame that a message holds, or null. One that is to be skipped only moves the clock on.</summary>
+    public Frame? Decode(Message message, bool skip = false)
+    {
+        (_lines, _frames, Skipped) = (_lines + 1 + message.LostBefore, _frames + message.LostBefore, Skipped + message.LostBefore);
+        _parser.Clock = _parser.Clock with { Count = _parser.Clock.Count + (_parser.HasClock ? 0 : message.LostBefore) };
+        double[] values = skip ? [] : new double[layout.ValueCount];
+        if ((Read(message, message.Text, values, out bool malformed) ?? (malformed && message.PauseAt > 0 ? Read(message, message.Text[message.PauseAt..], values, out _) : null)) is not { } stamp)
+            return null;
+
+        // Stamps too coarse to tell frames apart are eked out by the declared rate.
+        _lastSeconds = stamp + _shiftSeconds > _lastSeconds ? stamp + _shiftSeconds : _lastSeconds + _stepIfTied;
+        (_frames, Skipped) = (_frames + 1, Skipped + (skip ? 1 : 0));
+        for (int i = 0; i < values.Length; i++)
+            values[i] *= rig.Scale;
+        return skip ? null : new Frame(_frames, _lastSeconds, values);
+    }
+
+    public void Keep(Memo memo)
+    {
+        T? KeepJson<T>(string name, T value) => JsonSerializer.Deserialize<T>(memo.Keep(name, JsonSerializer.Serialize(value))!);
+        KeepJson("layout", layout);
+        (_parser.Clock, _restarted, _lastText) = (KeepJson("clock", _parser.Clock), KeepJson("restarted", _restarted), memo.Keep("last_text", _lastText));
+        (_lines, _frames, _shiftSeconds, _lastSeconds) = (memo.Keep("lines", _lines), memo.Keep("frames", _frames), memo.Keep("shift_s", _shiftSeconds), memo.Keep("last_s", _lastSeconds));
+        (Skipped, Malformed, OutOfOrder) = (memo.Keep("skipped", Skipped), memo.Keep("malformed", Malformed), memo.Keep("out_of_order", OutOfOrder));
+    }
+
+    // One frame that goes back in time is dropped. If the next follows it in order, the instrument's clock has started again.
+    private double? Read(Message message, string text, double[] values, out bool malformed)
+    {
+        (LineClock before, malformed) = (_parser.Clock, false);
+        try
+        {
+            double? seconds = _parser.HasTimes && text == _lastText ? null : _parser.TryParse(new TextLine(_lines, text), values);
+            bool repeated = message.IsResent || text == _lastText, restarts = seconds is null && !repeated && _restarted is not null;
+            if (restarts)
+            {
+                _parser.Clock = _restarted!.Value;
+                seconds = _parser.TryParse(new TextLine(_lines, text), values);
+            }
+            if (seconds is null)
+            {
+                (_restarted, _parser.Clock, OutOfOrder) = (repeated ? _restarted : _parser.Clock, before, OutOfOrder + 1);
+                return null;
+            }
+            _shiftSeconds += (restarts || !_parser.HasClock) && _frames > 0 ? message.SilenceSeconds : 0;
+            (_restarted, _lastText) = (null, text);
+            return seconds;
+        }
+        catch (InputException fault)
+        {
+            // Titles and a header may come first.
+            (_parser.Clock, malformed) = (before, true);
+            if (_frames > 0 || TextLayout.IsData(text))
+                (Malformed, LastFault) = (Malformed + 1, fault.Message[..(fault.Message.IndexOf(". ", StringComparison.Ordinal) is var end and > 0 ? end + 1 : ^0)]);
+            return null;
+        }
+    }
+}

@@ -1,0 +1,38 @@
+using System.Diagnostics;
+using Gyre.Analysis;
+using Gyre.IO.Formats.Results;
+
+namespace Gyre.Live;
+
+/// <summary>The last frame filtered, as the loop hands it to other threads. It never changes.</summary>
+/// <param name="Model">The model that it was filtered by.</param>
+/// <param name="Assessment">Its indices and alarms.</param>
+/// <param name="Arrived">When it arrived, as a <see cref="Stopwatch"/> timestamp.</param>
+/// <param name="Files">The result files: any that this run has just rolled over from, then the present ones.</param>
+internal sealed record LatestFrame(Model Model, Assessment Assessment, long Arrived, StoredResults[] Files)
+{
+    /// <summary>The time from its arrival to its alarm decision; null for a frame from a checkpoint.</summary>
+    public double? LagSeconds { get; init; }
+
+    public Posterior Posterior => Assessment.Estimate.Posterior;
+
+    public Dictionary<string, IndexStatus> Named(IndexValues values) =>
+        Model.Indices.Zip(values).ToDictionary(index => index.First.Name, index => new IndexStatus(index.Second.Median, index.Second.Low, index.Second.High));
+
+    /// <summary>Fills in what this frame says.</summary>
+    public SensorStatus Complete(SensorStatus status) => status with
+    {
+        Frame = Assessment.Estimate.Frame,
+        TimeS = Posterior.TimeSeconds,
+        AgeS = Stopwatch.GetElapsedTime(Arrived).TotalSeconds,
+        LagS = LagSeconds,
+        Misfit = Assessment.Estimate.Step?.Misfit,
+        Indices = Named(Assessment.Indices),
+        CoreAbsentProbability = Assessment.Indices.CoreAbsentProbability,
+        Forecast = Assessment.ForecastIndices is { } forecast ? Named(forecast) : null,
+        Alarms = [.. Assessment.Alarms.Select(alarm => new AlarmStatus(alarm.Name, alarm.IsRaised, alarm.Probability)), .. status.Alarms],
+        FaultyElectrodes = Model.Settings.Rig.Electrodes.Dead.Select(number => (Number: number, Reason: "listed as dead"))
+            .Concat(Assessment.Estimate.Faults.Electrodes.Select(fault => (fault.Number, Reason: fault.Fault.ToString().ToLowerInvariant())))
+            .DistinctBy(fault => fault.Number).ToDictionary(),
+    };
+}

@@ -1,0 +1,79 @@
+using System.Text.Json;
+using System.Threading.Channels;
+using Gyre.Analysis;
+using MQTTnet;
+using MQTTnet.Protocol;
+
+namespace Gyre.Live.Mqtt;
+
+/// <summary>Publishes a sensor's indices, at most ten times a second, and its alarms. It has its own thread, so a slow broker holds nothing up.</summary>
+internal sealed class Publisher(Broker broker, string clientId, Func<SensorStatus> status)
+{
+    private const int MostWaiting = 256;
+
+    private readonly Channel<AlarmEvent> _events = Channel.CreateBounded<AlarmEvent>(new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest });
+
+    public string? Problem { get; private set; }
+
+    public void Announce(AlarmEvent change) => _events.Writer.TryWrite(change);
+
+    public void Run(CancellationToken stop)
+    {
+        do
+        {
+            try
+            {
+                Publish(stop);
+            }
+            catch (IOException failure)
+            {
+                Problem = $"Nothing is being published: {failure.Message.TrimEnd('.')}. Trying again.";
+            }
+        }
+        while (!stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(1)));
+    }
+
+    private void Publish(CancellationToken stop)
+    {
+        using IMqttClient client = new MqttClientFactory().CreateMqttClient();
+        broker.Connect(client, broker.Options(clientId).WithWillTopic($"{broker.Topic}/status").WithWillPayload("offline").WithWillRetain(), stop);
+        void Send(string topic, string payload, bool kept)
+        {
+            using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(10));
+            MqttQualityOfServiceLevel quality = kept ? MqttQualityOfServiceLevel.AtLeastOnce : MqttQualityOfServiceLevel.AtMostOnce;
+            if (!client.IsConnected)
+                throw new IOException($"the connection to {broker} was lost");
+            if (broker.Await(client.PublishStringAsync($"{broker.Topic}/{topic}", payload, quality, kept, patience.Token)) is { IsSuccess: false } refused)
+                throw new IOException($"{broker} refused a message ({refused.ReasonCode})");
+        }
+
+        Dictionary<string, bool> sent = [];
+        void SendAlarm(AlarmEvent alarm)
+        {
+            Send($"alarms/{Names.Plain(alarm.Name)}", JsonSerializer.Serialize(alarm, SensorStatus.Json), kept: true);
+            sent[alarm.Name] = alarm.Raised;
+        }
+
+        Send("status", "online", kept: true);
+        Problem = null;
+        long? lastFrame = null;
+        for (bool ending = false; !ending;)
+        {
+            ending = stop.WaitHandle.WaitOne(100);
+            for (; _events.Reader.TryPeek(out AlarmEvent? change); _events.Reader.TryRead(out _))
+                SendAlarm(change);
+
+            // The broker may have forgotten the alarms, or hold those of an earlier run. One that is not yet known is left as the broker has it.
+            SensorStatus now = status();
+            foreach (AlarmStatus alarm in now.Alarms.Where(alarm => now.Frame is not null && !sent.ContainsKey(alarm.Name)))
+                SendAlarm(new AlarmEvent(alarm.Name, alarm.Raised, alarm.Probability, now.Frame, now.TimeS));
+            if (now.Frame != lastFrame)
+                Send("indices", JsonSerializer.Serialize(new { now.Frame, now.TimeS, now.Misfit, now.Indices, now.CoreAbsentProbability, now.ForecastS, now.Forecast }, SensorStatus.Json), kept: false);
+            else if (!client.IsConnected)
+                throw new IOException($"the connection to {broker} was lost");
+            lastFrame = now.Frame;
+        }
+        Send("status", "offline", kept: true);
+        broker.Await(client.TryDisconnectAsync());
+    }
+}

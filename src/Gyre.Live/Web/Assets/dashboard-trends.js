@@ -1,0 +1,72 @@
+"use strict";
+
+/** The charts, and the table of indices whose ticks choose them. */
+class Trends {
+  /** @type {Map<string, (along: Along, trends: Trend[]) => void>} */
+  charts = new Map();
+  /** @type {Map<string, HTMLElement[]>} */
+  cells = new Map();
+  /** @type {Record<string, Column>} */
+  columns = {};
+  /** @type {LivePicture | null} */
+  picture = null;
+  window = /** @type {HTMLSelectElement} */ (element("window"));
+
+  /** @param {RigData} rig */
+  constructor(rig) {
+    this.indices = [...rig.indices, { name: "misfit", title: "Misfit", unit: "about 1 is right", limits: [rig.misfitLimit] }];
+    const usual = [...this.indices.filter((index) => index.limits.length > 0).map((index) => index.name), "mean_conductivity", "core_offset_m", "mixing_cov", "phase_fraction"];
+    this.chosen = new Set([...new Set(usual)].filter((name) => this.indices.some((index) => index.name === name)).slice(0, 4));
+    fillTable(element("indices"), ["Tick to chart", "Now", "90 % interval", "Forecast", "Unit"], this.indices.map(({ name, title, unit }) => {
+      const tick = Object.assign(document.createElement("input"), { type: "checkbox", checked: this.chosen.has(name) });
+      tick.onchange = () => {
+        if (!this.chosen.delete(name)) this.chosen.add(name);
+        this.charts.clear();
+        element("charts").replaceChildren();
+        this.draw();
+      };
+      const cells = [make("strong", ""), make("span", ""), make("span", "")];
+      this.cells.set(name, cells);
+      return [make("label", "", tick, ` ${title}`), ...cells, unit];
+    }));
+  }
+
+  /** @param {LivePicture} picture */
+  async refresh(picture) {
+    if (this.picture === null) this.window.value = [...this.window.options].find((option) => Number(option.value) >= 250 * picture.period)?.value ?? "28800";
+    this.columns = readColumns(await fetchText(`api/history?n=${this.window.value}`));
+    this.picture = picture;
+    this.draw();
+  }
+
+  draw() {
+    if (this.picture === null) return;
+    const { forecast, seconds } = this.picture;
+    const times = (this.columns.time_s ?? []).map((time) => Number(time) - seconds);
+    const rows = times.flatMap((time, row) => (time < 0 && time >= -Number(this.window.value) ? [row] : []));
+    const along = { label: "Seconds from the last frame", values: [...rows.map((row) => times[row]), ...forecast.map((step) => step.ahead)] };
+    for (const { name, title, unit, limits } of this.indices) {
+      /** @type {(suffix: string, key: keyof IndexStatus) => Column} */
+      const past = (suffix, key) => [...rows.map((row) => this.columns[name + suffix]?.[row] ?? null), ...forecast.map((step, i) => (i === 0 ? step.indices[name]?.[key] ?? null : null))];
+      /** @type {(key: keyof IndexStatus) => Column} */
+      const ahead = (key) => [...rows.map(() => null), ...forecast.map((step) => step.indices[name]?.[key] ?? null)];
+      /** @type {(index?: IndexStatus) => string} */
+      const range = (index) => (index ? `${formatNumber(index.lo)} to ${formatNumber(index.hi)}` : "");
+
+      const [now, last] = [forecast[0], forecast[forecast.length - 1]];
+      const texts = [formatNumber(now.indices[name]?.median ?? this.columns[name]?.at(-1) ?? null), range(now.indices[name]), range(last.indices[name])];
+      this.cells.get(name)?.forEach((cell, i) => (cell.textContent = texts[i]));
+      element("indices").querySelectorAll("th")[3].textContent = `In ${formatNumber(last.ahead)} s`;
+      if (!this.chosen.has(name)) continue;
+
+      const trends = [
+        { label: "Median", colour: "#1c5aa6", values: past("", "median"), low: past("_lo", "lo"), high: past("_hi", "hi") },
+        { label: "Forecast", colour: "#c77700", values: ahead("median"), low: ahead("lo"), high: ahead("hi"), dashed: true },
+        ...limits.map((limit) => limitLine(limit, along)),
+      ];
+      const redraw = this.charts.get(name);
+      if (redraw) redraw(along, trends);
+      else this.charts.set(name, addTrendChart(element("charts"), `${title} (${unit})`, along, trends, name === "misfit", 205));
+    }
+  }
+}

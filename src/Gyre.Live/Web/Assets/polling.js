@@ -1,0 +1,71 @@
+"use strict";
+
+/** @typedef {{ median: number, lo: number, hi: number }} IndexStatus */
+/** @typedef {{ name: string, raised: boolean, probability: number | null }} AlarmStatus */
+
+/**
+ * @typedef {object} SensorStatus
+ * @property {string} name
+ * @property {string} phase
+ * @property {number | null} frame
+ * @property {number | null} age_s
+ * @property {number | null} lag_s
+ * @property {number | null} misfit
+ * @property {number | null} core_absent_probability
+ * @property {boolean} healthy
+ * @property {Record<string, number>} counts
+ * @property {AlarmStatus[]} alarms
+ * @property {Record<string, string>} faulty_electrodes
+ * @property {string[]} problems
+ */
+
+/** @param {string} route */
+async function fetchText(route) {
+  const response = await fetch(route, { signal: AbortSignal.timeout(5000) });
+  if (!response.ok) throw new Error(await response.text());
+  return response.text();
+}
+
+/**
+ * Runs a job again and again, each time after the last has ended, so that a slow server is never flooded.
+ * @param {number} pauseMs
+ * @param {() => Promise<void>} job
+ * @param {(failure: unknown) => void} [onFailure]
+ */
+async function keepDoing(pauseMs, job, onFailure = () => {}) {
+  for (;;) {
+    await job().catch(onFailure);
+    await new Promise((resolve) => setTimeout(resolve, pauseMs));
+  }
+}
+
+/** @param {number} seconds */
+function formatDuration(seconds) {
+  if (seconds < 120) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
+  return seconds < 7200 ? `${(seconds / 60).toFixed(0)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+/** @param {AlarmStatus} alarm */
+function alarmTile({ name, raised, probability }) {
+  const chance = probability === null ? "" : ` · ${Math.round(100 * probability)} %`;
+  return make("span", raised ? "tile raised" : "tile", `${raised ? "▲ " : ""}${alarmTitle(name)}: ${raised ? "ALARM" : "ok"}${chance}`);
+}
+
+/**
+ * Replaces an element's children only if they would read differently, so that text can be selected and is announced once.
+ * @param {HTMLElement} parent
+ * @param {HTMLElement[]} children
+ */
+function showChanged(parent, children) {
+  if (parent.textContent !== children.map((child) => child.textContent).join("")) parent.replaceChildren(...children);
+}
+
+/** @param {HTMLElement} tile Says that the page has lost its server. */
+function showLost(tile) {
+  if (document.body.classList.contains("lost")) return;
+  document.body.classList.add("lost");
+  Object.assign(tile, { className: "tile raised", textContent: `▲ No answer from Gyre since ${new Date().toLocaleTimeString()}` });
+}
+
+// The token has become a cookie, and should not stay on the screen.
+if (new URLSearchParams(location.search).has("token")) history.replaceState(null, "", location.pathname);

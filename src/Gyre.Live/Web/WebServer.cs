@@ -1,0 +1,146 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Security.Cryptography;
+using System.Text;
+using Gyre.IO.Formats;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+
+namespace Gyre.Live.Web;
+
+/// <summary>What a route answers.</summary>
+internal sealed record Reply(string Body, string ContentType = "application/json", int Status = 200)
+{
+    public static Reply Text(string body, int status = 200) => new(body, "text/plain", status);
+}
+
+/// <summary>Where a dashboard listens.</summary>
+public sealed record WebOptions
+{
+    /// <summary>The port that is tried first when none is given.</summary>
+    public const int UsualPort = 8470;
+
+    /// <summary>The address. Any but loopback needs a token.</summary>
+    public IPAddress Address { get; init; } = IPAddress.Loopback;
+
+    /// <summary>The port; 0 for any that is free. Null takes <see cref="UsualPort"/>, or any if that is taken.</summary>
+    public int? Port { get; init; }
+
+    /// <summary>What every request must show, if anything. It is taken from <c>GYRE_TOKEN</c>.</summary>
+    public string? Token { get; init; } = Environment.GetEnvironmentVariable("GYRE_TOKEN") is { Length: > 0 } token ? token : null;
+}
+
+/// <summary>Serves read-only routes, behind a token if there is one.</summary>
+public sealed class WebServer : IDisposable
+{
+    private const int ShortestToken = 16;
+    private const string Cookie = "gyre_token", Policy = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:; connect-src 'self'";
+
+    private readonly WebApplication _app;
+    private readonly byte[]? _tokenHash;
+    private readonly Func<string, string?, Task<Reply?>> _answer;
+    private long _requests;
+
+    /// <param name="options">Where to listen.</param>
+    /// <param name="answer">Takes a path and the value of <c>n</c> in the query, and gives null for no such route.</param>
+    internal WebServer(WebOptions options, Func<string, string?, Task<Reply?>> answer)
+    {
+        if (options.Token?.Length < ShortestToken || (options.Token is null && !IPAddress.IsLoopback(options.Address)))
+            throw new InputException("GYRE_TOKEN", $"serving on {options.Address} {(options.Token is null ? "needs a token" : "with so short a token is refused")}. Set it to a secret of {ShortestToken} or more characters.");
+        (_tokenHash, _answer) = (options.Token is null ? null : Hash(options.Token), answer);
+        _app = Listen(options.Address, options.Port ?? WebOptions.UsualPort, out string? cause) ?? (options.Port is null ? Listen(options.Address, 0, out cause) : null)
+            ?? throw new InputException($"{options.Address}, port {options.Port}", $"the dashboard can't listen here ({cause}). Give another port, or an address of this machine.");
+        Address = new Uri(_app.Urls.First());
+    }
+
+    /// <summary>Where it listens.</summary>
+    public Uri Address { get; }
+
+    internal long Requests => _requests;
+
+    /// <summary>Serves a sensor's dashboard, JSON, health and metrics.</summary>
+    /// <exception cref="InputException">The address can't be used, or needs a token.</exception>
+    public static WebServer Start(SensorMonitor monitor, WebOptions options)
+    {
+        var routes = new SensorRoutes(monitor);
+        return new WebServer(options, async (path, number) => path == "/metrics" ? await Metrics.Of([monitor.Status()]) : routes.Answer(path, number));
+    }
+
+    /// <summary>Stops serving. A viewer that has stopped reading is cut off.</summary>
+    public void Dispose()
+    {
+        _app.StopAsync(new CancellationToken(canceled: true)).GetAwaiter().GetResult();
+        ((IDisposable)_app).Dispose();
+    }
+
+    private static byte[] Hash(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
+
+    private WebApplication? Listen(IPAddress address, int port, out string? cause)
+    {
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
+        {
+            (kestrel.AddServerHeader, kestrel.Limits.MaxConcurrentConnections, kestrel.Limits.MaxRequestBodySize) = (false, 256, 0);
+            kestrel.Listen(address, port);
+        });
+        builder.Services.AddSingleton<IHostLifetime, OwnedLifetime>();
+        WebApplication app = builder.Build();
+        app.Run(Serve);
+        try
+        {
+            app.Start();
+            cause = null;
+            return app;
+        }
+        catch (Exception failure) when (failure is IOException or SocketException)
+        {
+            ((IDisposable)app).Dispose();
+            cause = failure.GetBaseException().Message.TrimEnd('.');
+            return null;
+        }
+    }
+
+    private async Task Serve(HttpContext context)
+    {
+        (HttpRequest request, HttpResponse response) = (context.Request, context.Response);
+        Interlocked.Increment(ref _requests);
+        Reply reply = Refusal(request, response) ?? await _answer(request.Path.Value ?? "/", request.Query["n"]) ?? Reply.Text("There is no such page.\n", 404);
+        (response.StatusCode, response.ContentType) = (reply.Status, $"{reply.ContentType}; charset=utf-8");
+        (response.Headers.CacheControl, response.Headers.XContentTypeOptions, response.Headers.ContentSecurityPolicy) = ("no-store", "nosniff", Policy);
+        await response.WriteAsync(reply.Body, context.RequestAborted);
+    }
+
+    private Reply? Refusal(HttpRequest request, HttpResponse response)
+    {
+        if (request.Method is not ("GET" or "HEAD"))
+            return Reply.Text("These routes can only be read.\n", 405);
+
+        // Without a token, a page from elsewhere could point its own name at loopback and read the answers.
+        if (_tokenHash is null)
+        {
+            bool local = request.Host.Host == "localhost" || (IPAddress.TryParse(request.Host.Host, out IPAddress? named) && IPAddress.IsLoopback(named));
+            return local ? null : Reply.Text("Without GYRE_TOKEN, this server answers only as localhost.\n", 403);
+        }
+
+        string? linked = request.Query["token"], bearer = request.Headers.Authorization.ToString().Split(' ', 2) is ["Bearer", var given] ? given : null;
+        if (!CryptographicOperations.FixedTimeEquals(Hash(linked ?? bearer ?? request.Cookies[Cookie] ?? ""), _tokenHash))
+        {
+            response.Headers.WWWAuthenticate = "Bearer";
+            return Reply.Text("Add ?token= and the value of GYRE_TOKEN to the address, or send it as a bearer token.\n", 401);
+        }
+        if (linked is not null)
+            response.Cookies.Append(Cookie, linked, new CookieOptions { HttpOnly = true, SameSite = SameSiteMode.Strict, MaxAge = TimeSpan.FromDays(365) });
+        return null;
+    }
+}
+
+/// <summary>Leaves the process's signals to whoever started the host.</summary>
+internal sealed class OwnedLifetime : IHostLifetime
+{
+    public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+}

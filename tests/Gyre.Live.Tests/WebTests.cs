@@ -1,0 +1,56 @@
+using System.Net;
+using System.Text.Json.Nodes;
+using Gyre.IO.Formats;
+using Gyre.Live.Web;
+
+namespace Gyre.Live.Tests;
+
+public sealed class WebTests : IDisposable
+{
+    private readonly Sensor _sensor = new(Sensor.RigText + "[sensor]\nstale_s = 3600\n");
+
+    public void Dispose() => _sensor.Dispose();
+
+    [Fact]
+    public async Task State_health_and_metrics_follow_the_sensor()
+    {
+        await using Running running = _sensor.Monitor(_sensor.Scratch["feed.csv"], options => options with { Name = "tank \"A\"\n" });
+        using WebServer server = WebServer.Start(running.Monitor, new WebOptions { Port = 0, Token = null });
+        using var client = new HttpClient { BaseAddress = server.Address };
+        Assert.Equal(("127.0.0.1", HttpStatusCode.ServiceUnavailable), (server.Address.Host, (await client.GetAsync("health")).StatusCode));
+
+        _sensor.Scratch.Write("feed.csv", Sensor.Text(Sensor.Lines[..80]));
+        await running.Reaches(80);
+        await Child.Until(() => _sensor.Read("out/frames.csv").Contains("\n80,"));
+        JsonNode state = JsonNode.Parse(await client.GetStringAsync("api/state"))!;
+        Assert.Equal(_sensor.Column("forecast_mean_conductivity_hi")[^1], (double)state["forecast"]!["mean_conductivity"]!["hi"]!, 1e-8);
+        Assert.Equal("ok\n", await client.GetStringAsync("health"));
+        string metrics = await client.GetStringAsync("metrics");
+        Assert.Contains("""gyre_alarm_raised{sensor="tank \"A\"\n",alarm="salt"} 1""", metrics);
+        Assert.Contains("""gyre_frames_total{sensor="tank \"A\"\n",outcome="filtered"} 80""", metrics);
+        Assert.Equal(HttpStatusCode.NotFound, (await client.GetAsync("checkpoint.gyre")).StatusCode);
+        Assert.Equal("null", await client.GetStringAsync("api/picture?n=1e99"));
+
+        client.DefaultRequestHeaders.Host = "elsewhere.example";
+        Assert.Equal(HttpStatusCode.Forbidden, (await client.GetAsync("api/state")).StatusCode);
+    }
+
+    [Fact]
+    public async Task Any_address_but_loopback_needs_a_token_and_a_token_guards_every_route()
+    {
+        const string Token = "a-secret-of-some-length";
+        await using Running running = _sensor.Monitor(_sensor.Scratch["feed.csv"]);
+        Assert.Contains("needs a token", Assert.Throws<InputException>(() => WebServer.Start(running.Monitor, new WebOptions { Address = IPAddress.Any, Token = null })).Message);
+        Assert.Contains("short", Assert.Throws<InputException>(() => WebServer.Start(running.Monitor, new WebOptions { Token = "1234" })).Message);
+
+        using WebServer server = WebServer.Start(running.Monitor, new WebOptions { Port = 0, Token = Token });
+        Assert.Contains("can't listen", Assert.Throws<InputException>(() => WebServer.Start(running.Monitor, new WebOptions { Port = server.Address.Port, Token = null })).Message);
+        using HttpClient browser = new() { BaseAddress = server.Address }, scraper = new() { BaseAddress = server.Address };
+        foreach (string route in new[] { "", "health", "metrics", "api/state", "api/state?token=wrong" })
+            Assert.Equal(HttpStatusCode.Unauthorized, (await browser.GetAsync(route)).StatusCode);
+        await browser.GetStringAsync($"?token={Token}");
+        Assert.Contains("waiting", await browser.GetStringAsync("api/state"));
+        scraper.DefaultRequestHeaders.Authorization = new("Bearer", Token);
+        Assert.Contains("gyre_healthy", await scraper.GetStringAsync("metrics"));
+    }
+}
