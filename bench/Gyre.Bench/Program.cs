@@ -11,6 +11,7 @@ using Gyre.Bench;
     ("collapses", "the forecast alarm on 100 collapsing cores and 100 healthy ones (about 5 minutes)", AirCores.RunCollapses),
     ("live", "the live path's frame rate and delay, with Chromium attached", LivePath.RunSpeed),
     ("million", "the monitor's memory over a million frames (about 10 minutes)", LivePath.RunMillion),
+    ("plant", "a node's frame rate against plain runs of gyre track, and the memory of 100 sensors", PlantScale.Run),
     ("leeds", "both filters and the swirl forecast on the Leeds recording, with real electrodes", ElementsOnLeeds.Run),
     ("tanks", "moving objects in the Sciospec, IIRC and Ottawa recordings", MovingObjects.Run),
     ("kit4", "the objects in the KIT4 tank", SolidObjects.RunKit4),

@@ -12,7 +12,7 @@ internal static class App
     {
         var root = new RootCommand("Gyre turns the voltages of a ring of electrodes into pictures of the conductivity inside, and says how sure it is.")
         {
-            TrackCommand.Create(terminal), ImageCommand.Create(terminal), MonitorCommand.Create(terminal), ReplayCommand.Create(terminal),
+            TrackCommand.Create(terminal), ImageCommand.Create(terminal), MonitorCommand.Create(terminal), ReplayCommand.Create(terminal), PlantCommand.Create(terminal),
             CheckCommand.Create(terminal), InitCommand.Create(terminal), TuneCommand.Create(terminal),
             SimulateCommand.Create(terminal), ForwardCommand.Create(terminal), ReproduceCommand.Create(terminal),
         };

@@ -42,20 +42,23 @@ internal sealed class Options
 
     public Option<double?> Forecast { get; } = Number("--forecast", "SECONDS", "Also predicts this far ahead of each frame.", 0, 1e9);
 
-    public Option<IPAddress> Bind { get; } = new("--bind")
+    public Option<IPAddress> Bind { get; } = Address("--bind", "The address to serve on. Any but loopback, the default, needs a secret in GYRE_TOKEN.");
+
+    public Option<bool> NoReport { get; } = new("--no-report") { Description = "Leaves out report.html." };
+
+    /// <summary>An option that takes an IP address.</summary>
+    public static Option<IPAddress> Address(string name, string description) => new(name)
     {
-        Description = "The address to serve on. Any but loopback, the default, needs a secret in GYRE_TOKEN.",
+        Description = description,
         HelpName = "ADDRESS",
         CustomParser = result =>
         {
             if (IPAddress.TryParse(result.Tokens[0].Value == "localhost" ? "127.0.0.1" : result.Tokens[0].Value, out IPAddress? address))
                 return address;
-            result.AddError($"--bind: {InputException.Quote(result.Tokens[0].Value)} is no IP address. Give one of this machine's, or 0.0.0.0 for all.");
+            result.AddError($"{name}: {InputException.Quote(result.Tokens[0].Value)} is no IP address. Give one of this machine's.");
             return null;
         },
     };
-
-    public Option<bool> NoReport { get; } = new("--no-report") { Description = "Leaves out report.html." };
 
     /// <summary>An option that takes one number within limits.</summary>
     public static Option<T?> Number<T>(string name, string helpName, string description, T least, T most)

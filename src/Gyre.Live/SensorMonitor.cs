@@ -40,7 +40,8 @@ public sealed class SensorMonitor : IDisposable
     {
         string path = options.Folder.Length > 0 ? Path.GetFullPath(options.Folder) : "";
         (_options, Name, Declared) = (options, options.Name ?? Path.GetFileName(Path.TrimEndingDirectorySeparator(path)), rig.Declared);
-        string client = "gyre" + Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(options.ClientKey ?? $"{Environment.MachineName} {path}")))[..16];
+        string key = $"{options.ClientKey ?? Environment.MachineName + path} {options.Source.Split('/', 4)[^1]}";
+        string client = "gyre" + Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)))[..16];
         _feed = feed ?? Feed.For(options.Source, client);
         _publisher = PublishingTo(options) is { } broker ? new Publisher(broker, client + "out", Status) : null;
         if (Path.TrimEndingDirectorySeparator(path) == Path.TrimEndingDirectorySeparator(Path.GetFullPath(options.Source)))
@@ -119,13 +120,13 @@ public sealed class SensorMonitor : IDisposable
             AlarmChanged?.Invoke(change);
         });
         loop.Start(_saved);
+        Place? place = _feed is MqttFeed && _saved is not null ? MqttFeed.Subscribed : loop.Place;
         (_loop, _saved) = (loop, null);
 
         // Never disposed: a thread that is blocked on standard input may outlive the run.
         CancellationTokenSource reading = new(), ending = new();
         bool skips = (_options.Overload ?? (_feed.IsStored ? Overload.Wait : Overload.Skip)) == Overload.Skip;
         Inbox inbox = _inbox = new Inbox(holdsFeedBack: !skips, reading.Token);
-        Place? place = loop.Place;
         Thread reader = Begin(() => Deliver(place, inbox, reading.Token));
         Thread? publisher = _publisher is null ? null : Begin(() => _publisher.Run(ending.Token));
         try

@@ -11,7 +11,8 @@ internal sealed class MqttFeed(Broker broker, string clientId) : Feed
 {
     private const uint KeptSeconds = 300, MostPacketBytes = 4 << 20;
 
-    private static readonly Place Subscribed = new(0, "");
+    /// <summary>The place of any run but a first one: it takes up the session that the broker has kept.</summary>
+    public static Place Subscribed { get; } = new(0, "");
 
     protected override void Read(ref Place? place, Inbox inbox, CancellationToken stop)
     {
@@ -20,7 +21,7 @@ internal sealed class MqttFeed(Broker broker, string clientId) : Feed
         {
             // A retained message is an old frame.
             MqttApplicationMessage packet = received.ApplicationMessage;
-            var lines = new LineSplitter(Encoding.UTF8, 0, message => inbox.Post(message with { Place = Subscribed, IsResent = packet.Dup }));
+            var lines = new LineSplitter(Encoding.UTF8, 0, message => inbox.Post(message with { Place = null, IsResent = packet.Dup }));
             lines.Add(packet.Retain ? [] : packet.Payload.ToArray());
             lines.Finish();
             return Task.CompletedTask;

@@ -14,6 +14,8 @@ namespace Gyre.Live.Web;
 /// <summary>What a route answers.</summary>
 internal sealed record Reply(string Body, string ContentType = "application/json", int Status = 200)
 {
+    public static Reply NotFound { get; } = Text("There is no such page.\n", 404);
+
     public static Reply Text(string body, int status = 200) => new(body, "text/plain", status);
 }
 
@@ -46,12 +48,13 @@ public sealed class WebServer : IDisposable
 
     /// <param name="options">Where to listen.</param>
     /// <param name="answer">Takes a path and the value of <c>n</c> in the query, and gives null for no such route.</param>
-    internal WebServer(WebOptions options, Func<string, string?, Task<Reply?>> answer)
+    /// <param name="orAnyPort">Whether even a port that was asked for may give way to a free one.</param>
+    internal WebServer(WebOptions options, Func<string, string?, Task<Reply?>> answer, bool orAnyPort = false)
     {
         if (options.Token?.Length < ShortestToken || (options.Token is null && !IPAddress.IsLoopback(options.Address)))
             throw new InputException("GYRE_TOKEN", $"serving on {options.Address} {(options.Token is null ? "needs a token" : "with so short a token is refused")}. Set it to a secret of {ShortestToken} or more characters.");
         (_tokenHash, _answer) = (options.Token is null ? null : Hash(options.Token), answer);
-        _app = Listen(options.Address, options.Port ?? WebOptions.UsualPort, out string? cause) ?? (options.Port is null ? Listen(options.Address, 0, out cause) : null)
+        _app = Listen(options.Address, options.Port ?? WebOptions.UsualPort, out string? cause) ?? (options.Port is null || orAnyPort ? Listen(options.Address, 0, out cause) : null)
             ?? throw new InputException($"{options.Address}, port {options.Port}", $"the dashboard can't listen here ({cause}). Give another port, or an address of this machine.");
         Address = new Uri(_app.Urls.First());
     }
@@ -107,7 +110,7 @@ public sealed class WebServer : IDisposable
     {
         (HttpRequest request, HttpResponse response) = (context.Request, context.Response);
         Interlocked.Increment(ref _requests);
-        Reply reply = Refusal(request, response) ?? await _answer(request.Path.Value ?? "/", request.Query["n"]) ?? Reply.Text("There is no such page.\n", 404);
+        Reply reply = Refusal(request, response) ?? await _answer(request.Path.Value ?? "/", request.Query["n"]) ?? Reply.NotFound;
         (response.StatusCode, response.ContentType) = (reply.Status, $"{reply.ContentType}; charset=utf-8");
         (response.Headers.CacheControl, response.Headers.XContentTypeOptions, response.Headers.ContentSecurityPolicy) = ("no-store", "nosniff", Policy);
         await response.WriteAsync(reply.Body, context.RequestAborted);

@@ -8,7 +8,7 @@ internal static class CheckpointFormat
 {
     public const int Format = 1;
 
-    public const string Remedy = "Delete it to start afresh, or give --out another folder.";
+    public const string Remedy = "Delete it to start afresh, or write the results elsewhere.";
 
     private static ReadOnlySpan<byte> Mark => "GYRECKPT"u8;
 

@@ -1,0 +1,72 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+
+namespace Gyre.Bench;
+
+/// <summary>Real commands on files that are ready, so that every core is busy. Rates are taken once all are running.</summary>
+internal static class PlantScale
+{
+    private const int Frames = 60_000;
+    private const double WarmUpSeconds = 8, MeasuredSeconds = 15;
+
+    private static readonly string Rig = Path.GetFullPath("examples/rigs/pipe16.toml");
+
+    public static void Run()
+    {
+        string[] cycle = Workshop.Cycle(Inputs.Rig("pipe16").Settings, 2000);
+        foreach ((int sensors, bool alike) in new[] { (8, true), (100, true), (100, false) })
+        {
+            double plain = PlainRate(cycle);
+            (double rate, double megabytes) = NodeRate(cycle, sensors, alike);
+            Console.WriteLine($"{sensors} sensors, {(alike ? "one rig" : "each with another rig")}: {rate:F0} frames a second, against {plain:F0} for {Environment.ProcessorCount} runs of gyre track: {rate / plain:P0}. At most {megabytes:F0} MB");
+        }
+    }
+
+    private static double Rate(Func<long> frames)
+    {
+        Thread.Sleep(TimeSpan.FromSeconds(WarmUpSeconds));
+        (long before, var clock) = (frames(), Stopwatch.StartNew());
+        Thread.Sleep(TimeSpan.FromSeconds(MeasuredSeconds));
+        return (frames() - before) / clock.Elapsed.TotalSeconds;
+    }
+
+    /// <summary>The number in the last whole row.</summary>
+    private static long RowsIn(string path)
+    {
+        using var reader = new StreamReader(File.Open(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
+        reader.BaseStream.Position = Math.Max(0, reader.BaseStream.Length - 4096);
+        return reader.ReadToEnd().Split('\n') is [_, .., var last, _] ? (long)Inputs.Number(last.Split(',')[0]) : 0;
+    }
+
+    private static double PlainRate(string[] cycle)
+    {
+        using var shop = new Workshop();
+        string feed = shop.Write("feed.csv", cycle, Frames);
+        string[] folders = [.. Enumerable.Range(0, Environment.ProcessorCount).Select(i => shop[$"track{i}"])];
+        foreach (string folder in folders)
+            shop.Gyre(["track", feed, "--rig", Rig, "--out", folder, "--threads", "1", "--save-every", "1000", "--no-report"]);
+        return Rate(() => folders.Sum(folder => RowsIn(Path.Combine(folder, "frames.csv.partial"))));
+    }
+
+    private static (double Rate, double Megabytes) NodeRate(string[] cycle, int sensors, bool alike)
+    {
+        using var shop = new Workshop();
+        using var viewer = new HttpClient();
+        shop.Write("feed.csv", cycle, Frames);
+
+        // An electrode a hair wider is another rig to the solver, and the same readings still fit it.
+        for (int i = 0; i < sensors; i++)
+            File.WriteAllText(shop[$"rig{i}.toml"], File.ReadAllText(Rig).Replace("width_m = 0.009", $"width_m = 0.009000{(alike ? 0 : i):D3}"));
+        File.WriteAllText(shop["plant.toml"], "out = \"out\"\nport = 0\n" + string.Concat(Enumerable.Range(0, sensors).Select(i => $"[[sensor]]\nname = \"s{i}\"\nrig = \"rig{i}.toml\"\nsource = \"feed.csv\"\n")));
+        Process node = shop.Gyre(["plant", shop["plant.toml"]]);
+        viewer.BaseAddress = Workshop.AddressOf(node);
+        node.BeginOutputReadLine();
+        var clock = Stopwatch.StartNew();
+        while (!JsonNode.Parse(viewer.GetStringAsync("api/plant").Result)!["sensors"]!.AsArray().All(sensor => (string)sensor!["phase"]! == "tracking"))
+            Thread.Sleep(1000);
+        Console.WriteLine($"All {sensors} were tracking after {clock.Elapsed.TotalSeconds:F0} s");
+        double rate = Rate(() => Enumerable.Range(0, sensors).Sum(i => RowsIn(shop[$"out/s{i}/frames.csv"])));
+        node.Refresh();
+        return (rate, node.PeakWorkingSet64 / 1e6);
+    }
+}

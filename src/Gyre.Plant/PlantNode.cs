@@ -1,0 +1,151 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Gyre.IO.Formats;
+using Gyre.IO.Reports;
+using Gyre.Live;
+using Gyre.Live.Web;
+
+namespace Gyre.Plant;
+
+/// <summary>One node of a plant. It runs its share of the sensors, and serves the overview and every sensor's dashboard, wherever that sensor runs.</summary>
+public sealed class PlantNode : IDisposable
+{
+    private static readonly TimeSpan Round = TimeSpan.FromSeconds(2);
+
+    private static readonly Reply Page = new(
+        PageData.Assemble(PageData.Asset("overview.html", typeof(PlantNode)), $"{SensorRoutes.Asset("polling.js")}\n{PageData.Asset("overview.js", typeof(PlantNode))}", SensorRoutes.Asset("live.css")), "text/html");
+
+    private readonly PlantFile _plant;
+    private readonly NodeLog _log;
+    private readonly WebServer _server;
+    private Membership? _membership;
+
+    /// <summary>Starts serving. Nodes of a cluster may share a machine and a plant file, so in a cluster a port that is taken gives way to a free one.</summary>
+    /// <exception cref="InputException">The address can't be used, or needs a token.</exception>
+    public PlantNode(PlantFile plant, NodeLog log)
+    {
+        (_plant, _log) = (plant, log);
+        _server = new WebServer(new WebOptions { Address = plant.Bind, Port = plant.Port }, Answer, orAnyPort: plant.IsCluster);
+    }
+
+    /// <summary>Where the overview is.</summary>
+    public Uri Address => _server.Address;
+
+    /// <summary>Joins the cluster, again if need be, and runs until it is stopped.</summary>
+    /// <exception cref="InputException">The cluster's address or port can't be used.</exception>
+    public async Task Run(CancellationToken stop)
+    {
+        for (string? lastFailure = null; !stop.IsCancellationRequested; await Pause(stop))
+        {
+            using var membership = new Membership(_plant, _log);
+            try
+            {
+                await membership.Join(stop);
+            }
+            catch (Exception failure)
+            {
+                if (!stop.IsCancellationRequested && lastFailure != failure.GetType().Name)
+                    _log.Warn($"The cluster can't be joined yet: {failure.GetBaseException().Message.Split(". ")[0].TrimEnd('.')}. Check redis in the plant file. Trying again.");
+                lastFailure = failure.GetType().Name;
+                await membership.Leave();
+                continue;
+            }
+
+            (_membership, lastFailure) = (membership, null);
+            _log.Say($"This is node {membership.Self.Endpoint}.");
+            await Tend(membership, stop);
+            _membership = null;
+            await membership.Leave();
+
+            // If Redis came back empty, every node must have found out and written its checkpoints before any takes the sensors up.
+            await Pause(stop);
+            await Pause(stop);
+        }
+    }
+
+    /// <summary>Stops serving.</summary>
+    public void Dispose() => _server.Dispose();
+
+    private static async Task Pause(CancellationToken stop) => await Task.Delay(Round, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+    /// <summary>Null if the sensor does not answer in time, as while it moves.</summary>
+    private static async Task<T?> Ask<T>(Func<Task<T>> call)
+        where T : struct
+    {
+        try
+        {
+            return await call().WaitAsync(Round);
+        }
+        catch (Exception)
+        {
+            return null;
+        }
+    }
+
+    // A grain lives only while it is called, so the first node calls them all. Where each then lives is Orleans's choice.
+    private async Task Tend(Membership membership, CancellationToken stop)
+    {
+        for (int known = 1; !stop.IsCancellationRequested; await Pause(stop))
+        {
+            if (await membership.IsCastOut())
+            {
+                _log.Warn("This node has lost its place in the cluster, and is joining again.");
+                return;
+            }
+            SiloAddress[] nodes = membership.Nodes;
+            if (nodes.Length != known)
+                _log.Say($"Nodes in the cluster: {known = nodes.Length}.");
+            if (!membership.Self.Equals(nodes.FirstOrDefault()))
+                continue;
+
+            // Only once all have answered, and half the surplus at a time, so that moves never overshoot.
+            var sensors = await LookAtAll(membership);
+            ILookup<SiloAddress?, string> hosted = sensors.ToLookup(sensor => sensor.Node, sensor => sensor.Name);
+            (int fewest, SiloAddress busiest) = (nodes.Min(node => hosted[node].Count()), nodes.MaxBy(node => hosted[node].Count())!);
+            int surplus = hosted.Contains(null) ? 0 : (hosted[busiest].Count() - fewest) / 2;
+            await Task.WhenAll(hosted[busiest].Shuffle().Take((surplus + 1) / 2).Select(name => Ask(async () =>
+            {
+                await membership.Sensor(name).OfferToMove();
+                return true;
+            })));
+        }
+    }
+
+    private Task<(string Name, SiloAddress? Node, string Status)[]> LookAtAll(Membership? membership) => Task.WhenAll(_plant.Sensors.Keys.Select(async name =>
+        membership is not null && await Ask(() => membership.Sensor(name).Look()) is var (node, status) ? (name, node, status) : (name, (SiloAddress?)null, Unreachable(name))));
+
+    private string Unreachable(string name) => JsonSerializer.Serialize(
+        new SensorStatus(name, SensorPhase.Failed) { Problems = [_membership is null ? "This node has not joined the cluster." : "It does not answer. It may be moving to another node."] }, SensorStatus.Json);
+
+    private async Task<Reply?> Answer(string path, string? number)
+    {
+        Membership? membership = _membership;
+        switch (path.Split('/', 4))
+        {
+            case ["", ""]:
+                return Page;
+            case ["", "health"]:
+                return membership is null ? Reply.Text("this node has not joined the cluster\n", 503) : Reply.Text("ok\n");
+            case ["", "metrics"]:
+                return await Metrics.Of((await LookAtAll(membership)).Select(sensor => JsonSerializer.Deserialize<SensorStatus>(sensor.Status, SensorStatus.Json)!));
+            case ["", "api", "plant"]:
+                return new Reply(new JsonObject
+                {
+                    ["node"] = membership?.Self.Endpoint.ToString(),
+                    ["nodes"] = new JsonArray([.. (membership?.Nodes ?? []).Select(node => (JsonNode)node.Endpoint.ToString())]),
+                    ["sensors"] = new JsonArray([.. (await LookAtAll(membership)).Select(sensor =>
+                    {
+                        JsonNode status = JsonNode.Parse(sensor.Status)!;
+                        status["node"] = sensor.Node?.Endpoint.ToString();
+                        return status;
+                    })]),
+                }.ToJsonString());
+            case ["", "sensor", var name, var route] when _plant.Sensors.ContainsKey(name):
+                return route == "" ? SensorRoutes.Page
+                    : membership is not null && await Ask(() => membership.Sensor(name).Answer("/" + route, number)) is var (body, type, code) ? new Reply(body, type, code)
+                    : route == "api/state" ? new Reply(Unreachable(name)) : Reply.Text("This sensor does not answer.\n", 503);
+            default:
+                return null;
+        }
+    }
+}

@@ -1,0 +1,98 @@
+using System.Runtime.InteropServices;
+using System.Text.Json;
+using Gyre.IO.Formats;
+using Gyre.IO.Formats.Checkpoints;
+using Gyre.IO.Formats.RigFiles;
+using Gyre.Live;
+using Gyre.Live.Web;
+
+namespace Gyre.Plant;
+
+/// <summary>Runs one sensor's monitor on a thread of its own. Whatever stops it is reported, and it is tried again, so a mended rig file needs no restart.</summary>
+internal sealed class SensorRunner
+{
+    private const int Niceness = 5;
+
+    private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(0.5), LongestRetry = TimeSpan.FromSeconds(10);
+
+    private readonly string _name;
+    private readonly TaskCompletionSource _stopping = new(), _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private Running? _running;
+    private SensorStatus _idle;
+
+    public SensorRunner(string name, PlantSensor? sensor, ICheckpointStore? checkpoints, NodeLog log)
+    {
+        (_name, _idle) = (name, new SensorStatus(name, SensorPhase.Waiting));
+        new Thread(() => Run(sensor, checkpoints, log)) { IsBackground = true, Priority = ThreadPriority.BelowNormal }.Start();
+    }
+
+    public bool HasStopped => _stopped.Task.IsCompleted;
+
+    public SensorStatus Status() => _running?.Monitor.Status() ?? _idle;
+
+    public Reply? Answer(string path, string? number) => _running is { } running ? running.Routes.Answer(path, number) : path switch
+    {
+        "/" => SensorRoutes.Page,
+        "/api/state" => new Reply(JsonSerializer.Serialize(_idle, SensorStatus.Json)),
+        _ => Reply.Text("This sensor is not running.\n", 503),
+    };
+
+    /// <summary>Ends once the last checkpoint is written.</summary>
+    public Task Stop()
+    {
+        _stopping.TrySetResult();
+        return _stopped.Task;
+    }
+
+    [DllImport("libc", EntryPoint = "nice")]
+    private static extern int Nice(int increment);
+
+    private void Run(PlantSensor? sensor, ICheckpointStore? checkpoints, NodeLog log)
+    {
+        // Busy filters must not starve the threads that tell other nodes that this one is alive. On Linux only nice does that, thread by thread.
+        if (OperatingSystem.IsLinux())
+            _ = Nice(Niceness);
+        using var stop = new CancellationTokenSource();
+        Task cancelled = _stopping.Task.ContinueWith(_ => stop.Cancel(), TaskScheduler.Default);
+        for (TimeSpan pause = FirstRetry; !stop.IsCancellationRequested; pause = TimeSpan.FromTicks(Math.Min(2 * pause.Ticks, LongestRetry.Ticks)))
+        {
+            string? fault = Attempt(sensor, checkpoints, log, stop.Token);
+            string problem = fault ?? (stop.IsCancellationRequested ? "It is moving to another node." : "Its feed has ended.");
+            if (!stop.IsCancellationRequested && !_idle.Problems.Contains(problem))
+                log.Warn($"{_name}: {problem}");
+
+            // Alarms that were raised stay on show.
+            (_idle, _running) = (Status() with { Phase = SensorPhase.Failed, Problems = [problem], AgeS = null, LagS = null }, null);
+            stop.Token.WaitHandle.WaitOne(fault is null ? Timeout.InfiniteTimeSpan : pause);
+        }
+        cancelled.Wait();
+        _stopped.SetResult();
+    }
+
+    /// <summary>Returns what went wrong, or null if the monitor ended as it should.</summary>
+    private string? Attempt(PlantSensor? sensor, ICheckpointStore? checkpoints, NodeLog log, CancellationToken stop)
+    {
+        if (sensor is null)
+            return "This node's plant file does not list it. Give every node the same file.";
+        RigFile? rig = null;
+        try
+        {
+            using var monitor = new SensorMonitor(rig = RigFile.Read(sensor.RigPath), sensor.Options with { Checkpoints = checkpoints });
+            monitor.AlarmChanged += change => log.Alarm(_name, change);
+            _running = new Running(monitor, new SensorRoutes(monitor));
+            monitor.Run(stop);
+            return null;
+        }
+        catch (Exception failure)
+        {
+            return failure switch
+            {
+                Rigs.SettingException setting when rig is not null => rig.Locate(setting).Message,
+                InputException or IOException or UnauthorizedAccessException => failure.Message,
+                _ => $"A fault in Gyre itself: {failure.Message}",
+            };
+        }
+    }
+
+    private sealed record Running(SensorMonitor Monitor, SensorRoutes Routes);
+}

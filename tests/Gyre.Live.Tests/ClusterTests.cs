@@ -1,0 +1,128 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+
+namespace Gyre.Live.Tests;
+
+/// <summary>Two nodes and eight sensors, with real Redis and a real broker. Each sensor has its own stretch of the recording, from its own frame 1.</summary>
+internal sealed class Cluster : IDisposable
+{
+    public const int Sensors = 8;
+
+    private readonly Sensor _sensor = new(Sensor.RigText + "[sensor]\nstale_s = 3600\n");
+
+    public Cluster()
+    {
+        (Broker, Redis) = (new Mosquitto(_sensor.Scratch), new RedisServer(_sensor.Scratch));
+        File = _sensor.Scratch.Write("plant.toml", $"out = \"out\"\nport = {Child.FreePort()}\nredis = \"127.0.0.1:{Redis.Port}\"\ncheckpoint_s = 30\n" + string.Concat(Enumerable.Range(0, Sensors).Select(i =>
+            $"[[sensor]]\nname = \"s{i}\"\nrig = \"rig.toml\"\nsource = \"mqtt://127.0.0.1:{Broker.Port}/ring/{i}\"\noverload = \"wait\"\n")));
+    }
+
+    public Mosquitto Broker { get; }
+
+    public RedisServer Redis { get; }
+
+    public string File { get; }
+
+    public Sensor Files => _sensor;
+
+    public static string[] LinesOf(int sensor) => [.. Sensor.Lines[..400].Select((line, i) => $"{line.Split(',')[0]},{Sensor.Lines[i + (3 * sensor)].Split(',', 2)[1]}")];
+
+    public static bool IsAlarmed(JsonNode sensor) => (bool)sensor["alarms"]![0]!["raised"]!;
+
+    public Task Subscribed() => Task.WhenAll(Enumerable.Range(0, Sensors).Select(i => Broker.Subscribed($"ring/{i}")));
+
+    public Task Send(Range frames) => Task.WhenAll(Enumerable.Range(0, Sensors).Select(i => Broker.Send($"ring/{i}", LinesOf(i)[frames])));
+
+    public void Dispose()
+    {
+        Broker.Dispose();
+        Redis.Dispose();
+        _sensor.Dispose();
+    }
+}
+
+public sealed class FailoverTests
+{
+    [Fact]
+    public async Task Sensors_spread_to_a_node_that_joins_agree_with_tracking_and_resume_when_it_is_killed()
+    {
+        using var cluster = new Cluster();
+        await Task.WhenAll(cluster.Broker.Start(), cluster.Redis.Start());
+        using var first = new Node(cluster.File);
+        await cluster.Subscribed();
+        await cluster.Send(..50);
+        await first.AllReach(50);
+
+        using var second = new Node(cluster.File);
+        await second.IsShared();
+        await cluster.Send(50..120);
+        JsonNode[] before = await second.AllReach(120);
+        Assert.All(before, sensor => Assert.True(Cluster.IsAlarmed(sensor)));
+        for (int i = 0; i < Cluster.Sensors; i++)
+        {
+            string tracked = cluster.Files.Tracked(Cluster.LinesOf(i)[..120]);
+            await Child.Until(() => cluster.Files.Read($"out/s{i}/frames.csv").Length >= tracked.Length);
+            Assert.Equal(tracked, cluster.Files.Read($"out/s{i}/frames.csv"));
+        }
+
+        // The first node is the one that calls the sensors, so its loss is the harder. Its last checkpoints are those that the alarms made.
+        string survivor = (string)JsonNode.Parse(await second.Get("api/plant"))!["node"]!;
+        first.Dispose();
+        var clock = Stopwatch.StartNew();
+        JsonNode[] resumed = await second.Until(sensors => sensors.All(sensor => (string?)sensor["node"] == survivor && sensor["frame"] is not null));
+        TestContext.Current.TestOutputHelper!.WriteLine($"Resumed after {clock.Elapsed.TotalSeconds:F1} s");
+        Assert.All(resumed, sensor => Assert.True(Cluster.IsAlarmed(sensor)));
+
+        await cluster.Send(120..160);
+        JsonNode[] after = await second.AllReach(160);
+        Assert.All(after, sensor => Assert.Equal(160, (int)sensor["counts"]!["filtered"]! + (int)sensor["counts"]!["gaps"]!));
+        Assert.Equal(0, await second.Process.Terminate());
+        for (int i = 0; i < Cluster.Sensors; i++)
+        {
+            double[] Column(string name) => cluster.Files.Column(name, $"out/s{i}/frames.csv");
+            (double[] frames, double[] gaps) = ([.. Column("time_s").Select(time => Math.Round(100 * time))], Column("gap_frames"));
+            Assert.Equal(frames.Skip(1), frames.Zip(gaps.Skip(1), (frame, gap) => frame + 1 + gap));
+            Assert.DoesNotContain(0, Column("alarm_salt").SkipWhile(raised => raised == 0));
+            if (Array.FindIndex(gaps, gap => gap > 0) is var row and > 0)
+                Assert.True(Column("radial_1_hi")[row] / Column("radial_1_lo")[row] > Column("radial_1_hi")[^1] / Column("radial_1_lo")[^1] || gaps[row] < 10);
+        }
+        Assert.Contains(after, sensor => (int)sensor["counts"]!["gaps"]! > 0);
+    }
+}
+
+public sealed class OutageTests
+{
+    [Fact]
+    public async Task Redis_and_the_broker_may_go_away_for_ten_seconds_and_Redis_may_come_back_empty()
+    {
+        using var cluster = new Cluster();
+        File.WriteAllText(cluster.File, File.ReadAllText(cluster.File).Replace("checkpoint_s = 30", "checkpoint_s = 0.2"));
+        await Task.WhenAll(cluster.Broker.Start(), cluster.Redis.Start());
+        using Node first = new(cluster.File), second = new(cluster.File);
+        await second.IsShared();
+        await cluster.Subscribed();
+        await cluster.Send(..40);
+        await first.AllReach(40);
+
+        // Frames go on being filtered while Redis is away.
+        await cluster.Redis.Save();
+        cluster.Redis.Dispose();
+        await cluster.Send(40..80);
+        await first.Until(sensors => sensors.All(sensor => (int?)sensor["frame"] == 80 && sensor["problems"]!.ToJsonString().Contains("Redis")));
+        cluster.Broker.Dispose();
+        await Task.Delay(TimeSpan.FromSeconds(10));
+        await Task.WhenAll(cluster.Broker.Start(), cluster.Redis.Start());
+        await cluster.Subscribed();
+        await cluster.Send(80..100);
+        await second.Until(sensors => sensors.All(sensor => (int?)sensor["frame"] == 100 && sensor["problems"]!.AsArray().Count == 0));
+        Assert.DoesNotContain("joining again", first.Process.Output + second.Process.Output);
+
+        cluster.Redis.Dispose();
+        File.Delete(cluster.Files.Scratch["dump.rdb"]);
+        await cluster.Redis.Start();
+        await Task.WhenAll(first.Process.Says("(?s)joining again.*This is node"), second.Process.Says("(?s)joining again.*This is node"));
+        await first.IsShared();
+        await cluster.Send(100..120);
+        Assert.All(await second.AllReach(120), sensor => Assert.Equal((120, true), ((int)sensor["counts"]!["filtered"]!, Cluster.IsAlarmed(sensor))));
+    }
+}
