@@ -76,7 +76,6 @@ internal static class LivePath
         string[] cycle = Workshop.Cycle(Inputs.Rig("pipe16", small).Settings, 4000);
         Process monitor = shop.Gyre(["monitor", "-", "--rig", "examples/rigs/pipe16.toml", "--out", shop["out"], "--port", "0", "--overload", "wait", "--roll-frames", "300000", .. small.SelectMany(key => new[] { "--set", key })]);
         viewer.BaseAddress = Workshop.AddressOf(monitor);
-        monitor.BeginOutputReadLine();
         for (int frame = 1; frame <= 1_000_000; frame++)
         {
             monitor.StandardInput.WriteLine(cycle[frame % cycle.Length]);

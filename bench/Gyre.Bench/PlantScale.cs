@@ -6,10 +6,11 @@ namespace Gyre.Bench;
 /// <summary>Real commands on files that are ready, so that every core is busy. Rates are taken once all are running.</summary>
 internal static class PlantScale
 {
-    private const int Frames = 60_000;
+    private const int FirstFrames = 40, Frames = 60_000;
     private const double WarmUpSeconds = 8, MeasuredSeconds = 15;
 
     private static readonly string Rig = Path.GetFullPath("examples/rigs/pipe16.toml");
+    private static int _sent = FirstFrames - 1;
 
     public static void Run()
     {
@@ -20,6 +21,7 @@ internal static class PlantScale
             (double rate, double megabytes) = NodeRate(cycle, sensors, alike);
             Console.WriteLine($"{sensors} sensors, {(alike ? "one rig" : "each with another rig")}: {rate:F0} frames a second, against {plain:F0} for {Environment.ProcessorCount} runs of gyre track: {rate / plain:P0}. At most {megabytes:F0} MB");
         }
+        Console.WriteLine($"100 sensors at 10 frames a second keep {PacedCores(cycle, 100, 10):F2} cores busy");
     }
 
     private static double Rate(Func<long> frames)
@@ -51,22 +53,41 @@ internal static class PlantScale
     private static (double Rate, double Megabytes) NodeRate(string[] cycle, int sensors, bool alike)
     {
         using var shop = new Workshop();
-        using var viewer = new HttpClient();
-        shop.Write("feed.csv", cycle, Frames);
+        Process node = StartNode(shop, cycle, sensors, alike);
+        File.AppendAllLines(shop["feed.csv"], Enumerable.Range(FirstFrames, Frames).Select(i => cycle[i % cycle.Length]));
+        double rate = Rate(() => Enumerable.Range(0, sensors).Sum(i => RowsIn(shop[$"out/s{i}/frames.csv"])));
+        node.Refresh();
+        return (rate, node.PeakWorkingSet64 / 1e6);
+    }
+
+    /// <summary>Frames that come one at a time find the caches cold, and cost more than those of a backlog.</summary>
+    private static double PacedCores(string[] cycle, int sensors, int rateHz)
+    {
+        using var shop = new Workshop();
+        Process node = StartNode(shop, cycle, sensors, alike: true);
+        using var feeding = new Timer(_ => File.AppendAllLines(shop["feed.csv"], [cycle[Interlocked.Increment(ref _sent) % cycle.Length]]), null, 0, 1000 / rateHz);
+        return Rate(() =>
+        {
+            node.Refresh();
+            return node.TotalProcessorTime.Ticks;
+        }) / TimeSpan.TicksPerSecond;
+    }
+
+    /// <summary>Returns once every sensor has its model.</summary>
+    private static Process StartNode(Workshop shop, string[] cycle, int sensors, bool alike)
+    {
+        shop.Write("feed.csv", cycle, FirstFrames);
 
         // An electrode a hair wider is another rig to the solver, and the same readings still fit it.
         for (int i = 0; i < sensors; i++)
             File.WriteAllText(shop[$"rig{i}.toml"], File.ReadAllText(Rig).Replace("width_m = 0.009", $"width_m = 0.009000{(alike ? 0 : i):D3}"));
         File.WriteAllText(shop["plant.toml"], "out = \"out\"\nport = 0\n" + string.Concat(Enumerable.Range(0, sensors).Select(i => $"[[sensor]]\nname = \"s{i}\"\nrig = \"rig{i}.toml\"\nsource = \"feed.csv\"\n")));
         Process node = shop.Gyre(["plant", shop["plant.toml"]]);
-        viewer.BaseAddress = Workshop.AddressOf(node);
-        node.BeginOutputReadLine();
+        using var viewer = new HttpClient { BaseAddress = Workshop.AddressOf(node) };
         var clock = Stopwatch.StartNew();
         while (!JsonNode.Parse(viewer.GetStringAsync("api/plant").Result)!["sensors"]!.AsArray().All(sensor => (string)sensor!["phase"]! == "tracking"))
             Thread.Sleep(1000);
-        Console.WriteLine($"All {sensors} were tracking after {clock.Elapsed.TotalSeconds:F0} s");
-        double rate = Rate(() => Enumerable.Range(0, sensors).Sum(i => RowsIn(shop[$"out/s{i}/frames.csv"])));
-        node.Refresh();
-        return (rate, node.PeakWorkingSet64 / 1e6);
+        Console.Write($"Started in {clock.Elapsed.TotalSeconds:F0} s. ");
+        return node;
     }
 }

@@ -51,6 +51,9 @@ public sealed class TrackingRun : IDisposable
     /// <summary>What had to be done in resuming.</summary>
     public IReadOnlyList<string> Notes => _notes;
 
+    /// <summary>Whether a live run's files are due to roll over.</summary>
+    internal bool IsFull => _options.RollFrames is { } most && (Log.Rows >= most || Log.ImageBytes >= MostImageBytes);
+
     internal FrameLog Log => _results.Log;
 
     internal IEnumerable<AlarmState> Alarms => _results.Assessor.Alarms;
@@ -122,7 +125,7 @@ public sealed class TrackingRun : IDisposable
     /// <summary>Rolls the files over or starts a checkpoint, if either is due. Call it between frames. An alarm that changed makes a checkpoint due at once.</summary>
     public void SaveIfDue()
     {
-        if (_options.RollFrames is { } most && (Log.Rows >= most || Log.ImageBytes >= MostImageBytes))
+        if (IsFull)
             RollOver();
         else if ((_unsaved || _checkpoints.Problem is not null) && (_urgent || _sinceSaved.Elapsed.TotalSeconds >= _options.CheckpointSeconds) && !_checkpoints.IsBusy)
             Save();

@@ -39,6 +39,9 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
     /// <summary>When the model was last built. Frames that waited for that are not late.</summary>
     public long ReadyAt { get; private set; }
 
+    /// <summary>Whether <see cref="Tend"/> may have to wait for the disk.</summary>
+    public bool MayRollOver => _run?.IsFull == true;
+
     public bool IsStale { get; private set; }
 
     public IReadOnlyList<string> Warnings { get; private set; } = [];

@@ -196,19 +196,26 @@ public sealed class SensorMonitor : IDisposable
 
     private void Follow(FeedLoop loop, Inbox inbox, bool skips, CancellationToken stop)
     {
+        using var turns = new Turns();
         try
         {
             while (!stop.IsCancellationRequested && !inbox.IsDone)
             {
                 if (inbox.Take(Patience) is { } message)
                 {
+                    // Building a model, or a frame of particles, takes many slices, and would hold the other sensors up.
+                    if (loop.IsSettled && Declared.Filter.Kind == Inference.FilterKind.Gaussian)
+                        turns.Take();
                     bool isLate = skips && inbox.Count > 0 && Stopwatch.GetElapsedTime(Math.Max(message.Arrived, loop.ReadyAt)).TotalSeconds > _options.MostLagSeconds;
                     LatestFrame? before = loop.Latest;
                     loop.Take(message, isLive: skips && !_feed.IsStored, isLate, stop);
                     if (loop.Latest is { } latest && !ReferenceEquals(latest, before))
                         Decided?.Invoke(latest);
                 }
-                loop.Tend(isIdle: inbox.Count == 0, stop);
+                bool isIdle = inbox.Count == 0;
+                if (isIdle || loop.MayRollOver)
+                    turns.Yield();
+                loop.Tend(isIdle, stop);
             }
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)

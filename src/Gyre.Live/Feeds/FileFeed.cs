@@ -45,13 +45,13 @@ internal sealed class FileFeed : Feed
                 inbox.Post(message);
             last = message.Place;
         });
-        var buffer = new byte[1 << 16];
+        (var buffer, double paceMilliseconds) = (new byte[1 << 16], 0);
         while (!stop.IsCancellationRequested)
         {
             if (RandomAccess.Read(file, buffer, offset) is var length and > 0)
             {
                 // After a wait, the file may have been rewritten to beyond this place.
-                if (Stopwatch.GetElapsedTime(grewAt).TotalMilliseconds > 1 && !Holds(file, last))
+                if ((paceMilliseconds = Stopwatch.GetElapsedTime(grewAt).TotalMilliseconds) > 1 && !Holds(file, last))
                     throw new IOException($"{_path} was rewritten");
                 lines.Add(buffer.AsSpan(0, length));
                 (offset, place, grewAt) = (offset + length, last, Stopwatch.GetTimestamp());
@@ -59,7 +59,7 @@ internal sealed class FileFeed : Feed
             }
 
             // A busy file is watched closely, and a quiet one costs little.
-            stop.WaitHandle.WaitOne(Math.Clamp((int)(Stopwatch.GetElapsedTime(grewAt).TotalMilliseconds / 8), 1, 50));
+            stop.WaitHandle.WaitOne(Math.Clamp((int)(Math.Max(paceMilliseconds, Stopwatch.GetElapsedTime(grewAt).TotalMilliseconds) / 4), 1, 50));
             if (Stopwatch.GetElapsedTime(checkedAt).TotalSeconds < CheckSeconds)
                 continue;
             checkedAt = Stopwatch.GetTimestamp();

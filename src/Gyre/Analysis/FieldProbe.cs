@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Gyre.Fields;
 using Gyre.Numerics;
 using Gyre.Rigs;
@@ -18,8 +19,8 @@ internal sealed class FieldProbe(StateSpace space, Point[] points)
     // Blocks keep the work in cache, and memory flat however many points and draws there are.
     private const int PointBlock = 192, DrawBlock = 256;
 
-    private readonly (Matrix Basis, double[] Omitted)[] _blocks =
-        [.. points.Chunk(PointBlock).Select(block => space.Basis(block)).Select(basis => (basis, space.OmittedVariances(basis)))];
+    private readonly (Matrix Basis, double[] Omitted)[] _blocks = points.Length <= PointBlock ? BlocksOf(space, points)
+        : Shared<(Matrix, double[])[]>.Get([.. space.BasisFingerprint, .. MemoryMarshal.Cast<Point, double>(points)], () => BlocksOf(space, points));
 
     private readonly Pool<Matrix[]> _scratch = new(() => [new Matrix(Math.Max(DrawBlock, space.Dimension), PointBlock), new Matrix(4, PointBlock)]);
 
@@ -31,6 +32,9 @@ internal sealed class FieldProbe(StateSpace space, Point[] points)
             estimates[i] = WithAir(estimates[i], believed.Covers(1 / space.Expansion.Vessel.SizeMetres * points[i]));
         return estimates;
     }
+
+    private static (Matrix, double[])[] BlocksOf(StateSpace space, Point[] points) =>
+        [.. points.Chunk(PointBlock).Select(block => space.Basis(block)).Select(basis => (basis, space.OmittedVariances(basis)))];
 
     /// <summary>The moments of a mixture: liquid, or with some probability air.</summary>
     private static PointEstimate WithAir(PointEstimate liquid, double probability)

@@ -46,7 +46,7 @@ internal sealed class Expansion
     public double[] Variances { get; }
 
     /// <summary>Numbers that fix every φᵢ, for the keys of caches.</summary>
-    public IEnumerable<double> Fingerprint => [.. Vessel.Fingerprint, _kernel.LengthMetres, _kernel.Smoothness, .. _coefficients.ToArray()];
+    public double[] Fingerprint => [.. Vessel.Fingerprint, _kernel.LengthMetres, _kernel.Smoothness, .. _coefficients.ToArray()];
 
     /// <summary>A rule fine enough to integrate products of the terms.</summary>
     public (Point[] Points, double[] Weights) Quadrature() =>

@@ -39,7 +39,10 @@ internal sealed record StateSpace(Expansion Expansion, int Terms, double LogMedi
     /// <summary>The same prior with nothing cut from the expansion.</summary>
     public StateSpace Uncut => this with { Terms = Expansion.Variances.Length };
 
-    public IEnumerable<double> Fingerprint => [.. Expansion.Fingerprint, Terms, LogMedian, LevelSd, LogSd, .. LogContacts, ContactSd, Dimension, FirstContact];
+    /// <summary>Numbers that fix every <see cref="Basis"/>, for the keys of caches.</summary>
+    public double[] BasisFingerprint => [.. Expansion.Fingerprint, Terms, LevelSd, LogSd, ContactSd, Dimension, FirstContact];
+
+    public double[] Fingerprint => [.. BasisFingerprint, LogMedian, .. LogContacts];
 
     /// <summary>The basis at two points on no axis of symmetry, which tells whether a saved state means the same here.</summary>
     public double[] Signature() => Basis([Expansion.Vessel.SizeMetres * new Point(0.31, 0.17), Expansion.Vessel.SizeMetres * new Point(-0.23, 0.61)]).ToArray();

@@ -49,7 +49,7 @@ public sealed class Transition
     internal Gaussian Push(Gaussian gaussian)
     {
         int order = gaussian.Dimension;
-        Matrix root = new(order, order), covariance = new(order, order);
+        Matrix root = Matrix.Transient(order, order), covariance = Matrix.Transient(order, order);
         WriteCovariance(gaussian.Root, root, covariance);
         return Dense.TryRoot(covariance, root) ? new Gaussian(MoveState(gaussian.Mean), root) : throw new ArithmeticException("The covariance is not finite.");
     }

@@ -1,5 +1,7 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Gyre.Numerics;
 
@@ -16,7 +18,13 @@ public readonly struct Matrix
     private readonly int _offset;
 
     /// <summary>Makes a matrix of zeros.</summary>
-    public unsafe Matrix(int rows, int columns)
+    public Matrix(int rows, int columns)
+        : this(rows, columns, pinned: true)
+    {
+    }
+
+    // Kernels are right at any address, and faster on a cache line. Pinning keeps a matrix there, but only a full collection frees it.
+    private unsafe Matrix(int rows, int columns, bool pinned)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(rows);
         ArgumentOutOfRangeException.ThrowIfNegative(columns);
@@ -24,7 +32,7 @@ public readonly struct Matrix
 
         // An odd number of lines keeps the entries of a column out of each other's cache sets.
         Stride = LineLength * ((Padded(columns) / LineLength) | 1);
-        _store = GC.AllocateArray<double>(checked((rows * Stride) + LineLength), pinned: true);
+        _store = GC.AllocateArray<double>(checked((rows * Stride) + LineLength), pinned);
         fixed (double* start = _store)
             _offset = (int)((-(nint)start & 63) / sizeof(double));
     }
@@ -61,7 +69,7 @@ public readonly struct Matrix
     /// <summary>Makes a square matrix with the given diagonal.</summary>
     public static Matrix Diagonal(ReadOnlySpan<double> entries)
     {
-        var matrix = new Matrix(entries.Length, entries.Length);
+        Matrix matrix = Transient(entries.Length, entries.Length);
         for (int i = 0; i < entries.Length; i++)
             matrix[i, i] = entries[i];
         return matrix;
@@ -94,7 +102,7 @@ public readonly struct Matrix
     /// <summary>Makes an independent copy.</summary>
     public Matrix Clone()
     {
-        var copy = new Matrix(Rows, Columns);
+        Matrix copy = Transient(Rows, Columns);
         CopyTo(copy);
         return copy;
     }
@@ -125,6 +133,9 @@ public readonly struct Matrix
     [EditorBrowsable(EditorBrowsableState.Never)]
     internal ref double GetPinnableReference() => ref _store[_offset];
 
+    /// <summary>A matrix of zeros that is not expected to outlive a few frames.</summary>
+    internal static Matrix Transient(int rows, int columns) => new(rows, columns, pinned: false);
+
     internal static int Padded(int columns) => (columns + LineLength - 1) / LineLength * LineLength;
 
     /// <summary>A view of some columns, from the start of a cache line. As a kernel's output it lets the rest of its last line be overwritten.</summary>
@@ -146,11 +157,16 @@ public readonly struct Matrix
             throw new ArgumentException("The destination does not have the transposed shape.", nameof(destination));
         fixed (double* source = this, target = destination)
         {
+            int blockRows = Avx.IsSupported ? Rows & ~3 : 0, blockColumns = Columns & ~3;
+            for (nint i = 0; i < blockRows; i += 4)
+            {
+                for (nint j = 0; j < blockColumns; j += 4)
+                    TransposeBlock(source + (i * Stride) + j, Stride, target + (j * destination.Stride) + i, destination.Stride);
+            }
             for (nint i = 0; i < Rows; i++)
             {
-                double* from = source + (i * Stride), to = target + i;
-                for (int j = 0; j < Columns; j++, to += destination.Stride)
-                    *to = from[j];
+                for (nint j = i < blockRows ? blockColumns : 0; j < Columns; j++)
+                    target[(j * destination.Stride) + i] = source[(i * Stride) + j];
             }
         }
     }
@@ -176,5 +192,16 @@ public readonly struct Matrix
     {
         for (int i = 0; i < Rows; i++)
             this[i, i] += value;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe void TransposeBlock(double* from, nint fromStride, double* to, nint toStride)
+    {
+        Vector256<double> a = Avx.LoadVector256(from), b = Avx.LoadVector256(from + fromStride), c = Avx.LoadVector256(from + (2 * fromStride)), d = Avx.LoadVector256(from + (3 * fromStride));
+        (a, b, c, d) = (Avx.UnpackLow(a, b), Avx.UnpackHigh(a, b), Avx.UnpackLow(c, d), Avx.UnpackHigh(c, d));
+        Avx.Store(to, Avx.Permute2x128(a, c, 0x20));
+        Avx.Store(to + toStride, Avx.Permute2x128(b, d, 0x20));
+        Avx.Store(to + (2 * toStride), Avx.Permute2x128(a, c, 0x31));
+        Avx.Store(to + (3 * toStride), Avx.Permute2x128(b, d, 0x31));
     }
 }

@@ -22,11 +22,6 @@ internal unsafe struct Panel<T>
     /// <summary>Whether C's old entries are ignored instead of added to.</summary>
     public bool Overwrite;
 
-    private interface ITileWidth
-    {
-        static abstract int Vectors { get; }
-    }
-
     /// <summary>Works on the columns from <paramref name="first"/>, a multiple of the lane count, to <paramref name="end"/> rounded up.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public readonly void Run(int first, int end)
@@ -45,7 +40,7 @@ internal unsafe struct Panel<T>
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private readonly void Tile<TWidth>(nint column)
-        where TWidth : struct, ITileWidth
+        where TWidth : struct, ICount
     {
         // A short panel repeats its last row, which keeps the loop free of branches.
         int last = Rows - 1;
@@ -56,7 +51,7 @@ internal unsafe struct Panel<T>
         T s20 = default, s21 = default, s22 = default, s30 = default, s31 = default, s32 = default;
         for (int k = Depth; k > 0; k--, a += aStep, b += bStep)
         {
-            T b0 = ((T*)b)[0], b1 = TWidth.Vectors > 1 ? ((T*)b)[1] : default, b2 = TWidth.Vectors > 2 ? ((T*)b)[2] : default;
+            T b0 = ((T*)b)[0], b1 = TWidth.Count > 1 ? ((T*)b)[1] : default, b2 = TWidth.Count > 2 ? ((T*)b)[2] : default;
             Add<TWidth>(T.Broadcast(a[0]), b0, b1, b2, ref s00, ref s01, ref s02);
             Add<TWidth>(T.Broadcast(a[row1]), b0, b1, b2, ref s10, ref s11, ref s12);
             Add<TWidth>(T.Broadcast(a[row2]), b0, b1, b2, ref s20, ref s21, ref s22);
@@ -75,39 +70,24 @@ internal unsafe struct Panel<T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Add<TWidth>(T a, T b0, T b1, T b2, ref T s0, ref T s1, ref T s2)
-        where TWidth : struct, ITileWidth
+        where TWidth : struct, ICount
     {
         s0 = T.MultiplyAdd(a, b0, s0);
-        if (TWidth.Vectors > 1)
+        if (TWidth.Count > 1)
             s1 = T.MultiplyAdd(a, b1, s1);
-        if (TWidth.Vectors > 2)
+        if (TWidth.Count > 2)
             s2 = T.MultiplyAdd(a, b2, s2);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly void Store<TWidth>(T* c, T s0, T s1, T s2)
-        where TWidth : struct, ITileWidth
+        where TWidth : struct, ICount
     {
         T sign = T.Broadcast(Sign);
         c[0] = T.MultiplyAdd(sign, s0, Overwrite ? default : c[0]);
-        if (TWidth.Vectors > 1)
+        if (TWidth.Count > 1)
             c[1] = T.MultiplyAdd(sign, s1, Overwrite ? default : c[1]);
-        if (TWidth.Vectors > 2)
+        if (TWidth.Count > 2)
             c[2] = T.MultiplyAdd(sign, s2, Overwrite ? default : c[2]);
-    }
-
-    private struct One : ITileWidth
-    {
-        public static int Vectors => 1;
-    }
-
-    private struct Two : ITileWidth
-    {
-        public static int Vectors => 2;
-    }
-
-    private struct Three : ITileWidth
-    {
-        public static int Vectors => 3;
     }
 }

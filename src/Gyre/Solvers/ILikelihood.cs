@@ -49,4 +49,11 @@ public sealed class Linearisation(int dimension)
         Jacobian = _rows.RowRange(0, rows);
         Array.Clear(Gradient);
     }
+
+    /// <summary>Adds Jᵀ·residual to the gradient, and returns whether it is finite.</summary>
+    internal bool TrySumGradient(ReadOnlySpan<double> residual)
+    {
+        Dense.AddRows(Jacobian, residual, Gradient);
+        return Vectors.AllFinite(Gradient);
+    }
 }

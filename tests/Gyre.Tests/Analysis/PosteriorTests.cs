@@ -27,6 +27,17 @@ public class PosteriorTests
         Assert.Equal([-1.645, 0, 1.645], new[] { mean.Low, mean.Median, mean.High }.Select(value => Math.Log(value / 3) / 0.3), (a, b) => Math.Abs(a - b) < 0.15);
     }
 
+    [Theory]
+    [InlineData(1, 1e9), InlineData(2, 1e9), InlineData(10, 1e9), InlineData(257, 1e9), InlineData(256, 1.5), InlineData(99, 0.01)]
+    public void Quantiles_are_those_of_a_sort_even_with_ties(int count, double levels)
+    {
+        var random = new RandomSource(count);
+        double[] draws = [.. Enumerable.Range(0, count).Select(_ => Math.Round(levels * random.Normal()) / levels)];
+        double Hazen(double probability) => MathNet.Numerics.Statistics.Statistics.QuantileCustom(draws, probability, MathNet.Numerics.Statistics.QuantileDefinition.Hazen);
+        Interval found = Interval.Of(draws);
+        Assert.Equal([Hazen(0.05), Hazen(0.5), Hazen(0.95)], new[] { found.Low, found.Median, found.High }, (a, b) => Math.Abs(a - b) < 1e-12);
+    }
+
     [Fact]
     public void Row_zero_of_an_image_is_the_bottom()
     {

@@ -35,15 +35,23 @@ internal sealed class ElementLikelihood(ElementSolver solver, double[] logOffset
         if (!result.Fit.IsValid)
             return false;
 
-        // d(t·ratio) = ratio·dt + t·ratio·slopes.
-        Matrix derivatives = work.CorrectedDerivatives;
-        work.Differentiate().CopyTo(derivatives);
-        for (int pair = 0; pair < derivatives.Rows; pair++)
+        // A filter starts each frame where it ended the last, and as a rule only the readings are new.
+        Matrix jacobian = work.Jacobian.RowRange(0, frame.Target.Length);
+        if (work.JacobianOf != (frame.Whitening, logOffsets))
         {
-            Vectors.Scale(derivatives[pair], work.Ratios[pair]);
-            Vectors.AddScaled(derivatives[pair], work.Corrected[pair], solver.Error.Slopes[pair]);
+            // d(t·ratio) = ratio·dt + t·ratio·slopes.
+            Matrix derivatives = work.Differentiate();
+            for (int pair = 0; pair < derivatives.Rows; pair++)
+            {
+                Vectors.Scale(derivatives[pair], work.Ratios[pair]);
+                Vectors.AddScaled(derivatives[pair], work.Corrected[pair], solver.Error.Slopes[pair]);
+            }
+            Dense.Multiply(frame.Operator, derivatives, jacobian);
+            work.JacobianOf = (frame.Whitening, logOffsets);
         }
-        return frame.TryLinearise(derivatives, work.Residual, result);
+        result.Reset(jacobian.Rows);
+        jacobian.CopyTo(result.Jacobian);
+        return result.TrySumGradient(work.Residual);
     }
 
     private Fit Solve(ReadOnlySpan<double> state, SingleWorkspace work)

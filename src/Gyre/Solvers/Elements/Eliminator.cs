@@ -28,11 +28,6 @@ internal sealed unsafe class Eliminator<T>(EliminationPlan plan, DrivePair[] pai
 
     private readonly Matrix _workspace = new(1, (plan.WorkspaceLength + Block) * T.Count), _columns = new(1, plan.Fronts.Max(front => front.Size) * Block * T.Count);
 
-    private interface IPivots
-    {
-        static abstract int Count { get; }
-    }
-
     public override void Solve(Matrix coefficients, Matrix transfers)
     {
         fixed (double* input = coefficients, output = transfers)
@@ -147,7 +142,7 @@ internal sealed unsafe class Eliminator<T>(EliminationPlan plan, DrivePair[] pai
     /// <summary>Eliminates up to four pivots: their columns become minus L's, and their old values, in <paramref name="columns"/>, update the rest.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void Eliminate<TPivots>(T* matrix, nint size, nint first, T* columns)
-        where TPivots : struct, IPivots
+        where TPivots : struct, ICount
     {
         // r is minus the reciprocal of a pivot; w is an entry of L·D; n is minus an entry of L.
         T minusOne = T.Broadcast(-1), r1 = default, r2 = default, r3 = default, w10 = default, w20 = default, w21 = default, w30 = default, w31 = default, w32 = default;
@@ -202,7 +197,7 @@ internal sealed unsafe class Eliminator<T>(EliminationPlan plan, DrivePair[] pai
     // Two rows at a time share each load of the columns.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void Update<TPivots>(T* upper, nint top, nint size, T* columns)
-        where TPivots : struct, IPivots
+        where TPivots : struct, ICount
     {
         nint row = top;
         if ((size - top) % 2 == 1)
@@ -224,7 +219,7 @@ internal sealed unsafe class Eliminator<T>(EliminationPlan plan, DrivePair[] pai
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Combine<TPivots>(T sum, T n0, T n1, T n2, T n3, T* w)
-        where TPivots : struct, IPivots
+        where TPivots : struct, ICount
     {
         sum = T.MultiplyAdd(n0, w[0], sum);
         if (TPivots.Count > 1)
@@ -234,25 +229,5 @@ internal sealed unsafe class Eliminator<T>(EliminationPlan plan, DrivePair[] pai
         if (TPivots.Count > 3)
             sum = T.MultiplyAdd(n3, w[3], sum);
         return sum;
-    }
-
-    private struct One : IPivots
-    {
-        public static int Count => 1;
-    }
-
-    private struct Two : IPivots
-    {
-        public static int Count => 2;
-    }
-
-    private struct Three : IPivots
-    {
-        public static int Count => 3;
-    }
-
-    private struct Four : IPivots
-    {
-        public static int Count => 4;
     }
 }

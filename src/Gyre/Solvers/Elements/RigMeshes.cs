@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Gyre.Numerics;
 using Gyre.Rigs;
 
 namespace Gyre.Solvers.Elements;
@@ -16,5 +17,6 @@ internal sealed class RigMeshes(Rig rig)
     public IEnumerable<double> Fingerprint =>
         [.. rig.Vessel.Fingerprint, .. rig.CentreArcsMetres, rig.Electrodes.WidthMetres ?? 0, .. Map.Pairs.Select(pair => (pair.First * (double)Electrodes.Most) + pair.Second)];
 
-    public MeshSolver For(MeshGrading grading) => _meshes.GetOrAdd(grading, _ => new MeshSolver(rig, grading, Map.Pairs));
+    public MeshSolver For(MeshGrading grading) => _meshes.GetOrAdd(grading, _ =>
+        Shared<MeshSolver>.Get([.. Fingerprint, grading.AtEnds, grading.Growth, grading.Longest], () => new MeshSolver(rig, grading, Map.Pairs)));
 }

@@ -1,5 +1,8 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Gyre.Fields;
 using Gyre.Numerics;
+using Gyre.Rigs;
 
 namespace Gyre.Solvers.Elements;
 
@@ -9,6 +12,7 @@ internal sealed record StateOnMesh
     // The cut elements of the reference mesh miss part of the effect of a core smaller than this many radii.
     private const double LeastSharpRadius = 0.06;
 
+    private readonly StrongBox<Matrix> _basis;
     private readonly int _firstCore;
     private readonly double _sizeMetres;
 
@@ -17,12 +21,8 @@ internal sealed record StateOnMesh
         (Mesh, Offsets) = (mesh, mesh.LogCoefficients(space.LogMedian, space.LogContacts));
         (_firstCore, _sizeMetres) = (space.FirstCore, space.Expansion.Vessel.SizeMetres);
         SoftCore = space.HasCore ? new SoftCore(mesh.System.Points.Select(point => 1 / _sizeMetres * point), mesh.Grading.Longest) : null;
-        int points = mesh.System.Points.Length;
-        Basis = new Matrix(mesh.System.CoefficientCount, space.Dimension);
-        space.Basis(mesh.System.Points).TransposeTo(Basis.RowRange(0, points));
-        Matrix contacts = space.ContactBasis().Transposed();
-        foreach ((int i, int electrode) in mesh.System.ContactElectrodes.Index())
-            Vectors.AddScaled(Basis[points + i], -1, contacts[electrode]);
+        _basis = Shared<StrongBox<Matrix>>.Get(
+            [.. space.BasisFingerprint, .. MemoryMarshal.Cast<Point, double>(mesh.System.Points), .. mesh.System.ContactElectrodes], () => new(Lay(space, mesh.System)));
     }
 
     public MeshSolver Mesh { get; }
@@ -30,7 +30,7 @@ internal sealed record StateOnMesh
     public double[] Offsets { get; }
 
     /// <summary>One coefficient a row.</summary>
-    public Matrix Basis { get; }
+    public Matrix Basis => _basis.Value;
 
     /// <summary>The state's core; null leaves it out.</summary>
     public SoftCore? SoftCore { get; init; }
@@ -76,6 +76,15 @@ internal sealed record StateOnMesh
             AddCores(SoftCore, stateColumns.RowRange(_firstCore, Core.Coordinates), coefficients);
         coefficients.ExpRows(Offsets);
         Mesh.Solve(coefficients, transfers);
+    }
+
+    private static Matrix Lay(StateSpace space, ElectrodeSystem system)
+    {
+        Matrix basis = new(system.CoefficientCount, space.Dimension), contacts = space.ContactBasis().Transposed();
+        space.Basis(system.Points).TransposeTo(basis.RowRange(0, system.Points.Length));
+        foreach ((int i, int electrode) in system.ContactElectrodes.Index())
+            Vectors.AddScaled(basis[system.Points.Length + i], -1, contacts[electrode]);
+        return basis;
     }
 
     private static void AddCores(SoftCore core, Matrix coordinates, Matrix logColumns)

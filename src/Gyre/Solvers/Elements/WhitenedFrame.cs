@@ -13,6 +13,8 @@ internal sealed class WhitenedFrame(Whitening whitening, double[] statistics, do
     /// <summary>The residual is this less <see cref="Operator"/> times the transfer resistances.</summary>
     public double[] Target { get; } = whitening.Whiten(statistics);
 
+    public Whitening Whitening => whitening;
+
     public Matrix Operator => whitening.Operator;
 
     /// <summary>The fit of transfer resistances in volts. Leaves the residual at the start of <paramref name="room"/>.</summary>
@@ -36,7 +38,6 @@ internal sealed class WhitenedFrame(Whitening whitening, double[] statistics, do
     {
         result.Reset(Target.Length);
         Dense.Multiply(Operator, derivatives, result.Jacobian);
-        Dense.AddRows(result.Jacobian, residual, result.Gradient);
-        return Vectors.AllFinite(result.Gradient);
+        return result.TrySumGradient(residual);
     }
 }

@@ -18,13 +18,15 @@ internal sealed class Whitening
     public Whitening(ReadingReduction reduction, double noiseScale, Matrix relativeCovariance, double[] transfers)
     {
         (Reduction, NoiseScale, Operator) = (reduction, noiseScale, reduction.Root.Clone());
-        Matrix covariance = new(Operator.Rows, Operator.Rows);
+        Matrix covariance = Matrix.Transient(Operator.Rows, Operator.Rows);
         if (relativeCovariance.Rows > 0)
         {
-            Matrix scaled = Operator.Clone();
+            Matrix scaled = Operator.Clone(), product = Matrix.Transient(scaled.Rows, scaled.Columns), columns = Matrix.Transient(scaled.Columns, scaled.Rows);
             for (int i = 0; i < scaled.Rows; i++)
                 Vectors.MultiplyEach(scaled[i], transfers, scaled[i]);
-            Dense.Multiply(scaled.Times(relativeCovariance), scaled.Transposed(), covariance, Product.UpperResult);
+            scaled.TransposeTo(columns);
+            Dense.Multiply(scaled, relativeCovariance, product);
+            Dense.Multiply(product, columns, covariance, Product.UpperResult);
         }
         covariance.AddToDiagonal(noiseScale * noiseScale);
         _root = covariance;

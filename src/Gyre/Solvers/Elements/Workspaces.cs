@@ -21,7 +21,8 @@ internal sealed class SingleWorkspace(StateOnMesh own)
 {
     private readonly double[] _state = Vectors.Filled(own.Basis.Columns, double.NaN), _factor = new double[own.Mesh.Plan.FactorLength];
     private readonly Matrix _coefficients = new(1, own.Basis.Rows), _sensitivities = new(own.Mesh.Pairs.Length, own.Basis.Rows);
-    private readonly Matrix _derivatives = new(own.Mesh.Pairs.Length, own.Basis.Columns), _coreSlopes = new(own.SoftCore is null ? 0 : 3, own.Basis.Rows);
+    private readonly Matrix _derivatives = new(own.Mesh.Pairs.Length, own.Basis.Columns), _lent = new(own.Mesh.Pairs.Length, own.Basis.Columns);
+    private readonly Matrix _coreSlopes = new(own.SoftCore is null ? 0 : 3, own.Basis.Rows);
     private readonly Sensitivity _sensitivity = Sensitivity.Create(own.Mesh.System, own.Mesh.Plan, own.Mesh.Pairs, VectorWidths.Widest);
     private bool _differentiated;
 
@@ -34,7 +35,10 @@ internal sealed class SingleWorkspace(StateOnMesh own)
 
     public double[] Residual { get; } = new double[own.Mesh.Pairs.Length];
 
-    public Matrix CorrectedDerivatives { get; } = new(own.Mesh.Pairs.Length, own.Basis.Columns);
+    public Matrix Jacobian { get; } = new(own.Mesh.Pairs.Length, own.Basis.Columns);
+
+    /// <summary>What <see cref="Jacobian"/> was worked out with, if that was at the last state solved.</summary>
+    public (Whitening? Whitening, double[]? LogOffsets) JacobianOf { get; set; }
 
     public void Solve(ReadOnlySpan<double> state)
     {
@@ -44,10 +48,10 @@ internal sealed class SingleWorkspace(StateOnMesh own)
         own.WriteLogCoefficients(state, _coefficients[0], _coreSlopes);
         Vectors.Exp(_coefficients[0]);
         own.Mesh.Solve(_coefficients[0], Transfers, _factor);
-        _differentiated = false;
+        (_differentiated, JacobianOf) = (false, default);
     }
 
-    /// <summary>The derivatives of <see cref="Transfers"/> with respect to the state: one transfer resistance a row.</summary>
+    /// <summary>The derivatives of <see cref="Transfers"/> with respect to the state: one transfer resistance a row. The caller may overwrite them.</summary>
     public Matrix Differentiate()
     {
         if (!_differentiated)
@@ -56,6 +60,7 @@ internal sealed class SingleWorkspace(StateOnMesh own)
             own.Chain(_sensitivities, _coreSlopes, _derivatives);
         }
         _differentiated = true;
-        return _derivatives;
+        _derivatives.CopyTo(_lent);
+        return _lent;
     }
 }
