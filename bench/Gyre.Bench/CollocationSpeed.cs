@@ -9,18 +9,18 @@ internal static class CollocationSpeed
 {
     public static void Run()
     {
-        Console.WriteLine($"Yardstick: {1e6 * Yardstick.Seconds():F0} µs with OpenBLAS's {Yardstick.Kernel} kernel. Gyre's vectors: {VectorWidths.Widest}.");
-        Console.WriteLine("points  yardsticks a likelihood  bytes allocated");
+        Console.WriteLine("points  yardsticks a likelihood  over dpotrf of that order  bytes allocated");
         foreach (int points in new[] { 165, 209, 259, 316, 523 })
         {
             (Model sized, Frame readings) = Create($"solver.points={points}");
             ILikelihood likelihood = sized.Forward.CreateObserver(sized.Settings.Noise).Observe(readings, 0)!;
             var (states, fits) = (new RandomSource(1).NormalMatrix(64, sized.Space.Dimension), new Fit[64]);
             double cost = Yardstick.Cost(() => likelihood.Evaluate(states, fits)) / states.Rows;
+            double against = Yardstick.Ratio(() => Yardstick.Time(() => likelihood.Evaluate(states, fits)), () => Yardstick.Seconds(points), rounds: 9) / states.Rows;
             long before = GC.GetAllocatedBytesForCurrentThread();
             likelihood.Evaluate(states, fits);
             long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
-            Console.WriteLine($"{points,6}  {cost,23:F2}  {allocated,15}");
+            Console.WriteLine($"{points,6}  {cost,23:F2}  {against,25:F2}  {allocated,15}");
         }
 
         (Model model, Frame frame) = Create("filter.moves=2");

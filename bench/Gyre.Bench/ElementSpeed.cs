@@ -19,14 +19,14 @@ internal static class ElementSpeed
         double setUp = Yardstick.Time(() => Model.Create(pipe, options: OneThread)) / Yardstick.Seconds();
         Console.WriteLine($"Set-up of pipe16.toml, nothing cached, one thread: {setUp:F0} yardsticks");
 
-        Console.WriteLine("electrodes  mesh    unknowns  yardsticks a frame  particle likelihood / CHOLMOD");
+        Console.WriteLine("electrodes  mesh    unknowns  yardsticks a frame: Gaussian  200 particles  particle likelihood / CHOLMOD");
         foreach ((int count, string resolution) in new[] { (8, "coarse"), (8, "medium"), (16, "coarse"), (16, "medium"), (32, "medium") })
         {
             Settings settings = Inputs.Rig("pipe16", $"electrodes.count={count}", $"electrodes.width_m={0.144 / count}", $"solver.resolution={resolution}").Settings;
             Model model = Model.Create(settings);
             Frame[] frames = Simulate(settings, (Rounds + 2) * FramesARound);
             var solver = (ElementSolver)model.Forward;
-            Console.WriteLine($"{count,10}  {resolution,-6}  {solver.Own.Mesh.System.UnknownCount,8}  {FrameCost(model, frames),18:F1}  {AgainstCholmod(model, solver, frames[0]),29:F3}");
+            Console.WriteLine($"{count,10}  {resolution,-6}  {solver.Own.Mesh.System.UnknownCount,8}  {FrameCost(model, frames),28:F1}  {ParticleCost(model, frames),13:F0}  {AgainstCholmod(model, solver, frames[0]),29:F3}");
         }
     }
 
@@ -42,6 +42,14 @@ internal static class ElementSpeed
             for (int i = 0; i < FramesARound; i++)
                 tracker.Update(frames[next++]).Posterior.Indices();
         }, Rounds) / FramesARound;
+    }
+
+    /// <summary>The frames after the first, which starts from the prior and costs far more.</summary>
+    private static double ParticleCost(Model model, Frame[] frames)
+    {
+        Model particles = model.With(model.Settings with { Filter = new Inference.Filter { Kind = Inference.FilterKind.Particle, Particles = 200 } }, keepParts: true);
+        var (tracker, next) = (new Tracker(particles, OneThread), 0);
+        return Yardstick.Cost(() => tracker.Update(frames[next++]).Posterior.Indices(), rounds: 3);
     }
 
     private static double AgainstCholmod(Model model, ElementSolver solver, Frame frame)

@@ -15,10 +15,12 @@ internal static class PlantScale
     public static void Run()
     {
         string[] cycle = Workshop.Cycle(Inputs.Rig("pipe16").Settings, 2000);
+        double before = PlainRate(cycle);
         foreach ((int sensors, bool alike) in new[] { (8, true), (100, true), (100, false) })
         {
-            double plain = PlainRate(cycle);
+            // The peer runs before and after, so that a machine's changing speed cancels.
             (double rate, double megabytes) = NodeRate(cycle, sensors, alike);
+            double plain = (before + (before = PlainRate(cycle))) / 2;
             Console.WriteLine($"{sensors} sensors, {(alike ? "one rig" : "each with another rig")}: {rate:F0} frames a second, against {plain:F0} for {Environment.ProcessorCount} runs of gyre track: {rate / plain:P0}. At most {megabytes:F0} MB");
         }
         Console.WriteLine($"100 sensors at 10 frames a second keep {PacedCores(cycle, 100, 10):F2} cores busy");

@@ -2,9 +2,12 @@ using Gyre.Bench;
 
 (string Name, string Description, Action Run)[] benchmarks =
 [
+    ("speed", "the next four, and again without AVX-512 (about 8 minutes)", Speed.Run),
     ("collocation", "the paper's likelihood against OpenBLAS, and its scaling over threads", CollocationSpeed.Run),
+    ("elements", "the element solver against CHOLMOD, and both filters and set-up in yardsticks", ElementSpeed.Run),
+    ("kernels", "each kernel's share of the core's peak", KernelSpeed.Run),
+    ("commands", "whole commands, and how they scale with frames and particles", CommandSpeed.Run),
     ("paper", "the paper's method on the Leeds recording: spread, cost, repeatability (about 10 minutes)", PaperOnLeeds.Run),
-    ("elements", "the element solver against CHOLMOD, and the Gaussian filter and set-up in yardsticks", ElementSpeed.Run),
     ("coverage", "coverage of the Gaussian filter on simulated truth (about 5 minutes)", Coverage.RunGaussian),
     ("coverage-particles", "the same for the particle filter (about 30 minutes)", Coverage.RunParticles),
     ("cores", "the size and place of simulated air cores, and the coverage of their intervals", AirCores.RunSizes),

@@ -9,9 +9,6 @@ internal static unsafe partial class Yardstick
 {
     private const int Order = 209, Repeats = 100;
 
-    private static readonly double[] Matrix = [.. Enumerable.Range(0, Order * Order).Select(i => Math.Exp(-Math.Abs((i / Order) - (i % Order)) / 10.0))];
-    private static readonly double[] Work = new double[Order * Order];
-
     // OpenBLAS reads these as it loads, from the C library's environment and not from .NET's copy.
     static Yardstick()
     {
@@ -22,15 +19,19 @@ internal static unsafe partial class Yardstick
     public static string Kernel => Marshal.PtrToStringUTF8(CoreName()) ?? "unknown";
 
     /// <summary>Times the yardstick now. Refilling the matrix is not counted.</summary>
-    public static double Seconds()
+    public static double Seconds() => Seconds(Order);
+
+    /// <summary>Times a factorisation of another order.</summary>
+    public static double Seconds(int size)
     {
+        double[] matrix = [.. Enumerable.Range(0, size * size).Select(i => Math.Exp(-Math.Abs((i / size) - (i % size)) / 10.0))], room = new double[size * size];
         var clock = new Stopwatch();
         for (int i = 0; i < Repeats; i++)
         {
-            Matrix.CopyTo(Work, 0);
-            (byte lower, int order, int status) = ((byte)'L', Order, 0);
+            matrix.CopyTo(room, 0);
+            (byte lower, int order, int status) = ((byte)'L', size, 0);
             clock.Start();
-            fixed (double* work = Work)
+            fixed (double* work = room)
                 Factor(&lower, &order, work, &order, &status);
             clock.Stop();
             if (status != 0)

@@ -21,9 +21,7 @@ internal sealed class Job : IDisposable
             (First, Last) = options.RangeIn(Recording, parsed);
             string? reference = parsed.GetValue(options.Reference);
             _reference = reference is null ? null : ReadReference(reference, Recording);
-            IReadOnlyList<Finding> findings = new RigCheck(Recording.Rig, _reference ?? Recording.Read(First, Last)).Findings;
-            if (reference is not null && findings.Count > 0 && new RigCheck(Recording.Rig, Recording.Read(First, Last)).Findings.Count == 0)
-                findings = [new($"The rig file fits the recording, but not the reference {reference}: save both in the same way. In the reference: {findings[0].Cause}", [])];
+            IReadOnlyList<Finding> findings = new RigCheck(Recording.Rig, Recording.Read(First, Last), _reference).Findings;
             Description = new RunDescription(command, Recording, options.RunOptions(parsed)) { Reference = reference, FirstFrame = First, Warnings = [.. Recording.Warnings, .. findings.Select(finding => finding.ToString())] };
             terminal.Warn(Description.Warnings);
         }

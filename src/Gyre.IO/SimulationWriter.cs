@@ -39,7 +39,7 @@ public sealed class SimulationWriter : IDisposable
         (Point[] nodes, _areaWeights) = vessel.Quadrature(vessel.SizeMetres / 30);
         (_atPixels, _atNodes) = (simulator.Probe([.. _grid.Inside.Select(_grid.CentreOf)]), simulator.Probe(nodes));
         FieldVariable[] variables = [new("conductivity", "true conductivity", "S/m"), new("log_conductivity", "natural logarithm of the true conductivity in S/m", "1")];
-        _images = _saveEvery > 0 ? new FieldsFile(_folder.Create("truth.nc"), _grid, variables) : null;
+        _images = _saveEvery > 0 ? new FieldsFile(_folder.Create("truth.nc"), _grid, variables, Release.Version) : null;
     }
 
     /// <summary>Writes one frame.</summary>

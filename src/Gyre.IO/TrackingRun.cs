@@ -199,7 +199,7 @@ public sealed class TrackingRun : IDisposable
         if ((sameLayout || rolls) && FrameLog.TryRewind(_folder, files) && sameLayout)
             return true;
 
-        string cause = sameLayout ? "the result files are not those that the checkpoint was made with" : "the alarms, the regions, --forecast, --grid or Gyre's version have changed";
+        string cause = sameLayout ? "the result files are not those that the checkpoint was made with" : "the alarms, the regions, --forecast or --grid have changed";
         if (!rolls)
             throw new InputException(_folder.PathOf(FrameLog.Frames), $"this can't be continued, as {cause}. Run again without --resume.");
         int number = _folder.NextArchive(FrameLog.Frames);

@@ -91,7 +91,7 @@ internal sealed class Pilot
         using (Recording? recording = _referenceFile is null ? null : Recording.Open(_referenceFile, _rig))
             reference ??= recording is null ? null : ReferenceFrames.Read(recording, 1, recording.Count);
         Model model = Model.Create(_rig.Settings, frames.Length > _range.Last ? frames[_range.Last..] : frames, options, reference, stop);
-        return (model, [.. new RigCheck(_rig, reference ?? frames).Findings.Select(finding => finding.ToString())]);
+        return (model, [.. new RigCheck(_rig, frames, reference).Findings.Select(finding => finding.ToString())]);
     }
 
     public void Save(Memo memo) =>

@@ -8,7 +8,7 @@ namespace Gyre.Live;
 /// </summary>
 internal sealed class Turns : IDisposable
 {
-    private const double SliceSeconds = 0.025;
+    private const double SliceSeconds = 0.08;
 
     private static readonly SemaphoreSlim Cores = new(Environment.ProcessorCount);
 

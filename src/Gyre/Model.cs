@@ -15,6 +15,9 @@ public sealed class Model
     /// <summary>The most frames that <see cref="Create"/> looks at.</summary>
     public const int PilotFrames = 32;
 
+    /// <summary>The fewest steps that <see cref="Sample"/> can diagnose.</summary>
+    public const int FewestSteps = ChainSampler.FewestSteps;
+
     private readonly ModelParts _parts;
     private readonly Calibration? _calibration;
     private readonly Lazy<IndexEvaluator> _indices;
@@ -49,7 +52,8 @@ public sealed class Model
 
     internal IndexEvaluator IndexEvaluator => _indices.Value;
 
-    internal double FramePeriodSeconds { get; }
+    /// <summary>The usual time between frames.</summary>
+    public double FramePeriodSeconds { get; }
 
     private Gaussian StaticPrior => Gaussian.FromVariances(Vectors.Filled(Space.Dimension, 1));
 

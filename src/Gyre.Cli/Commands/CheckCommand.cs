@@ -23,7 +23,7 @@ internal static class CheckCommand
             (long first, long last) = options.RangeIn(recording, parsed);
             Settings settings = recording.Rig.Settings;
             Frame[] frames = [.. recording.Read(first, last).Take(MostValues / settings.Rig.Protocol.Readings.Count)];
-            var check = new RigCheck(recording.Rig, parsed.GetValue(options.Reference) is { } reference ? Job.ReadReference(reference, recording) : frames);
+            var check = new RigCheck(recording.Rig, frames, parsed.GetValue(options.Reference) is { } reference ? Job.ReadReference(reference, recording) : null);
             Health health = check.Survey.HealthOf(settings, frames);
 
             Print(terminal.Output, recording, frames, check.Likeness, health);

@@ -17,7 +17,7 @@ internal static class ImageCommand
     {
         var options = new Options();
         Option<long?> steps = Options.Number<long>(
-            "--steps", "N", "Samples the posterior by N steps of Markov chain Monte Carlo, shared among four chains, instead of using the rig's filter.", ChainSampler.FewestSteps, 1_000_000_000_000);
+            "--steps", "N", "Samples the posterior by N steps of Markov chain Monte Carlo, shared among four chains, instead of using the rig's filter.", Model.FewestSteps, 1_000_000_000_000);
         var segment = new Option<bool>("--segment") { Description = "Also looks for solid objects with sharp edges, and writes segments.csv." };
         var command = new Command("image", "Pictures one frame alone, under the static prior.")
         {

@@ -48,6 +48,14 @@ public sealed class RigCheck
         Findings = [.. new[] { Describe(best.Changes, best.Likeness), CheckScale(best.Likeness, best.Changes) }.OfType<Finding>()];
     }
 
+    /// <summary>Checks a rig file against reference frames, which are the plainer test. If only they are at fault, the finding says so.</summary>
+    public RigCheck(RigFile rig, IEnumerable<Frame> frames, IEnumerable<Frame>? reference)
+        : this(rig, reference ?? frames)
+    {
+        if (reference is not null && Findings.Count > 0 && new RigCheck(rig, frames).Findings.Count == 0)
+            Findings = [new($"The rig file fits the recording, but not the reference: save both in the same way. In the reference: {Findings[0].Cause}", [])];
+    }
+
     /// <summary>The comparison with a uniform vessel, for further use on this rig.</summary>
     public Survey Survey { get; }
 

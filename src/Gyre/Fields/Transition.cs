@@ -3,7 +3,7 @@ using Gyre.Numerics;
 namespace Gyre.Fields;
 
 /// <summary>How a state moves between frames.</summary>
-public interface IDynamics
+internal interface IDynamics
 {
     /// <summary>The step over a time.</summary>
     /// <param name="seconds">The time.</param>
@@ -13,7 +13,7 @@ public interface IDynamics
 }
 
 /// <summary>One step of the dynamics: x ← F·x + offset + independent Gaussian noise in each coordinate.</summary>
-public sealed class Transition
+internal sealed class Transition
 {
     private readonly double[]? _factors, _offset;
     private readonly Matrix _map;

@@ -4,7 +4,7 @@ using Gyre.Numerics;
 namespace Gyre.Inference;
 
 /// <summary>The Rauch–Tung–Striebel smoother, in a form that only adds squares, so that its covariance stays positive.</summary>
-public static class BackwardPass
+internal static class BackwardPass
 {
     /// <summary>Carries what later frames showed one frame back.</summary>
     /// <param name="filtered">The belief about a frame, given the frames up to it.</param>

@@ -16,7 +16,7 @@ public sealed record ChainRun(Sample Draws, int Chains, double Acceptance, doubl
 /// Samples one frame's posterior by preconditioned Crank–Nicolson. The chains start from separate particles of a tempered run,
 /// so that they can find separate modes and R-hat can tell.
 /// </summary>
-public sealed record ChainSampler
+internal sealed record ChainSampler
 {
     /// <summary>The fewest steps that can be diagnosed.</summary>
     public const int FewestSteps = 100;

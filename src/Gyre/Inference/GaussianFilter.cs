@@ -8,7 +8,7 @@ namespace Gyre.Inference;
 /// <param name="initial">The belief about the first frame before its readings.</param>
 /// <param name="dynamics">How the state moves between frames.</param>
 /// <param name="options">What it does beyond the textbook; null for nothing.</param>
-public sealed class GaussianFilter(Gaussian initial, IDynamics dynamics, GaussianOptions? options = null) : IFilter, IRemembers
+internal sealed class GaussianFilter(Gaussian initial, IDynamics dynamics, GaussianOptions? options = null) : IFilter, IRemembers
 {
     private readonly GaussianUpdate _update = new(initial.Dimension, options ?? new GaussianOptions());
     private Gaussian _belief = initial;

@@ -117,7 +117,7 @@ internal sealed class GaussianFit(int dimension)
     {
         int rows = _linear.Jacobian.Rows;
         if (_scaledJacobian.Rows != rows)
-            (_scaledJacobian, _oldJacobian, _whitenedGain, _gain) = (new(rows, dimension), new(rows, dimension), new(dimension, rows), new(dimension, rows));
+            _scaledJacobian = new Matrix(rows, dimension);
         Dense.Multiply(_linear.Jacobian, _rootColumns, _scaledJacobian, _rootShape);
         Dense.Gram(_scaledJacobian, _factor);
         for (int i = 0; exponent < 1 && i < dimension; i++)
@@ -146,6 +146,8 @@ internal sealed class GaussianFit(int dimension)
     // δ ← δ − K·(J − old J)·δ, with K the gain: each deviation then gives the readings that it gave under the old derivatives.
     private void Realign()
     {
+        if (_scaledJacobian.Rows is var rows && _oldJacobian.Rows != rows)
+            (_oldJacobian, _whitenedGain, _gain) = (new(rows, dimension), new(dimension, rows), new(dimension, rows));
         (_scaledJacobian, _oldJacobian) = (_oldJacobian, _scaledJacobian);
         if (!TryFactor(1))
             return;

@@ -4,7 +4,7 @@ namespace Gyre.Inference;
 /// What the Gaussian filter does beyond the textbook. A linearised filter reads the size of each frame's change as news about whatever
 /// sets the sensor's gain, and so grows sure of things that it can't see; the last two options stop that.
 /// </summary>
-public sealed record GaussianOptions
+internal sealed record GaussianOptions
 {
     /// <summary>Whether a frame may change far more than the dynamics say, where its readings demand it.</summary>
     public bool AllowJumps { get; init; }

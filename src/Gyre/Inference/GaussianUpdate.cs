@@ -18,7 +18,8 @@ internal sealed class GaussianUpdate(int dimension, GaussianOptions options)
     private static readonly GaussianOptions Afresh = new();
 
     private readonly Matrix _covariance = new(dimension, dimension);
-    private GaussianFit _best = new(dimension), _spare = new(dimension);
+    private GaussianFit _best = new(dimension);
+    private GaussianFit? _spare;
 
     /// <summary>Updates a belief.</summary>
     /// <param name="previous">The last frame's posterior, or the first frame's prior.</param>
@@ -53,7 +54,7 @@ internal sealed class GaussianUpdate(int dimension, GaussianOptions options)
             throw new InferenceException("no field near the prior gives such readings");
 
         while (options.AllowJumps && stepAt is not null && _best.IsSurprising && agitation < MostAgitation
-            && TryFit(_spare, JumpRung * agitation, start ?? _best.LinearisedAt) && _spare.LogEvidence > _best.LogEvidence + JumpLogOdds)
+            && TryFit(_spare ??= new GaussianFit(dimension), JumpRung * agitation, start ?? _best.LinearisedAt) && _spare.LogEvidence > _best.LogEvidence + JumpLogOdds)
         {
             (_best, _spare, agitation, price) = (_spare, _best, JumpRung * agitation, price + JumpLogOdds);
         }

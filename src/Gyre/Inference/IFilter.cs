@@ -22,7 +22,7 @@ public sealed record FilterStep(double LogEvidence, double Misfit, long Likeliho
 }
 
 /// <summary>Carries a belief about a state from frame to frame.</summary>
-public interface IFilter
+internal interface IFilter
 {
     /// <summary>The belief after the last update that succeeded, or before any, the initial one.</summary>
     Belief Belief { get; }

@@ -8,7 +8,7 @@ namespace Gyre.Inference;
 /// The tempered particle filter. Each particle's prior is a Gaussian about its ancestor, pushed through the dynamics, so its moves
 /// leave the true filtering target invariant. A seed gives the same numbers on any number of threads.
 /// </summary>
-public sealed class ParticleFilter : IFilter, IRemembers
+internal sealed class ParticleFilter : IFilter, IRemembers
 {
     private readonly IDynamics _dynamics;
     private readonly Filter _settings;

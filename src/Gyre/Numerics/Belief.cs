@@ -28,16 +28,16 @@ public abstract class Belief
 }
 
 /// <summary>A Gaussian in square-root form.</summary>
-/// <param name="mean">The mean.</param>
-/// <param name="root">R, where the covariance is RᵀR.</param>
-public sealed class Gaussian(double[] mean, Matrix root) : Belief(mean)
+public sealed class Gaussian : Belief
 {
+    internal Gaussian(double[] mean, Matrix root)
+        : base(mean) => Root = root;
+
     /// <summary>R, where the covariance is RᵀR.</summary>
-    public Matrix Root { get; } = root.Rows == mean.Length && root.Columns == mean.Length
-        ? root : throw new ArgumentException("The root must be square, and as wide as the mean is long.", nameof(root));
+    public Matrix Root { get; }
 
     /// <summary>Independent coordinates with mean zero.</summary>
-    public static Gaussian FromVariances(IReadOnlyList<double> variances) =>
+    internal static Gaussian FromVariances(IReadOnlyList<double> variances) =>
         new(new double[variances.Count], Matrix.Diagonal([.. variances.Select(Math.Sqrt)]));
 
     /// <inheritdoc/>
@@ -57,22 +57,24 @@ public sealed class Gaussian(double[] mean, Matrix root) : Belief(mean)
 }
 
 /// <summary>Draws of equal weight.</summary>
-/// <param name="states">One state a row.</param>
-public sealed class Sample(Matrix states) : Belief(MeanOf(states))
+public sealed class Sample : Belief
 {
+    internal Sample(Matrix states)
+        : base(MeanOf(states)) => States = states;
+
     /// <summary>One state a row.</summary>
-    public Matrix States => states;
+    public Matrix States { get; }
 
     /// <inheritdoc/>
     public override Matrix Covariance()
     {
-        double scale = 1 / Math.Sqrt(states.Rows);
-        Matrix deviations = Matrix.From(states.Rows, Dimension, (i, j) => scale * (states[i, j] - MeanArray[j]));
+        double scale = 1 / Math.Sqrt(States.Rows);
+        Matrix deviations = Matrix.From(States.Rows, Dimension, (i, j) => scale * (States[i, j] - MeanArray[j]));
         return deviations.TransposedTimes(deviations);
     }
 
     /// <inheritdoc/>
-    public override double Variance(int coordinate) => Enumerable.Range(0, states.Rows).Average(i => Math.Pow(states[i, coordinate] - MeanArray[coordinate], 2));
+    public override double Variance(int coordinate) => Enumerable.Range(0, States.Rows).Average(i => Math.Pow(States[i, coordinate] - MeanArray[coordinate], 2));
 
     private static double[] MeanOf(Matrix states)
     {

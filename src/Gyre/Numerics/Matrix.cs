@@ -18,7 +18,7 @@ public readonly struct Matrix
     private readonly int _offset;
 
     /// <summary>Makes a matrix of zeros.</summary>
-    public Matrix(int rows, int columns)
+    internal Matrix(int rows, int columns)
         : this(rows, columns, pinned: true)
     {
     }
@@ -67,7 +67,7 @@ public readonly struct Matrix
     }
 
     /// <summary>Makes a square matrix with the given diagonal.</summary>
-    public static Matrix Diagonal(ReadOnlySpan<double> entries)
+    internal static Matrix Diagonal(ReadOnlySpan<double> entries)
     {
         Matrix matrix = Transient(entries.Length, entries.Length);
         for (int i = 0; i < entries.Length; i++)
@@ -76,10 +76,10 @@ public readonly struct Matrix
     }
 
     /// <summary>Makes an identity matrix.</summary>
-    public static Matrix Identity(int order) => Diagonal(Vectors.Filled(order, 1));
+    internal static Matrix Identity(int order) => Diagonal(Vectors.Filled(order, 1));
 
     /// <summary>Makes a matrix from a function of row and column.</summary>
-    public static Matrix From(int rows, int columns, Func<int, int, double> entry)
+    internal static Matrix From(int rows, int columns, Func<int, int, double> entry)
     {
         var matrix = new Matrix(rows, columns);
         for (int i = 0; i < rows; i++)
@@ -92,7 +92,7 @@ public readonly struct Matrix
     }
 
     /// <summary>A view of some rows.</summary>
-    public Matrix RowRange(int first, int count)
+    internal Matrix RowRange(int first, int count)
     {
         if (first < 0 || count < 0 || first + count > Rows)
             throw new ArgumentOutOfRangeException(nameof(count), "The rows lie outside the matrix.");
@@ -100,7 +100,7 @@ public readonly struct Matrix
     }
 
     /// <summary>Makes an independent copy.</summary>
-    public Matrix Clone()
+    internal Matrix Clone()
     {
         Matrix copy = Transient(Rows, Columns);
         CopyTo(copy);
@@ -108,21 +108,21 @@ public readonly struct Matrix
     }
 
     /// <summary>Copies the entries to the top left of a matrix that is at least as large.</summary>
-    public void CopyTo(Matrix destination)
+    internal void CopyTo(Matrix destination)
     {
         for (int i = 0; i < Rows; i++)
             this[i].CopyTo(destination[i]);
     }
 
     /// <summary>Sets every entry to zero.</summary>
-    public void Clear()
+    internal void Clear()
     {
         for (int i = 0; i < Rows; i++)
             this[i].Clear();
     }
 
     /// <summary>Makes the transpose.</summary>
-    public Matrix Transposed()
+    internal Matrix Transposed()
     {
         var transpose = new Matrix(Columns, Rows);
         TransposeTo(transpose);

@@ -52,7 +52,7 @@ public struct RandomSource
     }
 
     /// <summary>Makes a matrix of standard normal draws.</summary>
-    public Matrix NormalMatrix(int rows, int columns)
+    internal Matrix NormalMatrix(int rows, int columns)
     {
         var draws = new Matrix(rows, columns);
         for (int i = 0; i < rows; i++)

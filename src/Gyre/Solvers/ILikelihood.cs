@@ -5,7 +5,7 @@ namespace Gyre.Solvers;
 /// <summary>How well one state explains one frame.</summary>
 /// <param name="LogLikelihood">The log density of the readings. NaN if the solver failed.</param>
 /// <param name="ChiSquare">The squared length of the residual, in units of the noise and the solver's error together.</param>
-public readonly record struct Fit(double LogLikelihood, double ChiSquare)
+internal readonly record struct Fit(double LogLikelihood, double ChiSquare)
 {
     /// <summary>The fit of a state that could not be solved.</summary>
     public static Fit Failed => new(double.NaN, double.NaN);
@@ -15,7 +15,7 @@ public readonly record struct Fit(double LogLikelihood, double ChiSquare)
 }
 
 /// <summary>One frame's likelihood, which is all that a filter knows of the sensor. It is safe to call from several threads.</summary>
-public interface ILikelihood
+internal interface ILikelihood
 {
     /// <summary>The number of readings that count.</summary>
     int ReadingCount { get; }
@@ -28,7 +28,7 @@ public interface ILikelihood
 }
 
 /// <summary>A likelihood near one state: log L(x + d) ≈ log L(x) + gradient·d − ½|J·d|². It is refilled in place.</summary>
-public sealed class Linearisation(int dimension)
+internal sealed class Linearisation(int dimension)
 {
     private Matrix _rows = new(0, dimension);
 

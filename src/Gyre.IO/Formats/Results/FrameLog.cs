@@ -22,6 +22,9 @@ internal sealed class FrameLog
     private FileStream[] _streams = [];
     private FieldsFile? _fields;
 
+    // That of the Gyre that started the files. It is in the header of fields.nc, whose length must not change.
+    private string _version = Release.Version;
+
     /// <summary>Prepares to write. Nothing is touched until <see cref="Open"/>.</summary>
     public FrameLog(OutputFolder folder, Model model, ResultOptions options, int threads)
     {
@@ -40,7 +43,7 @@ internal sealed class FrameLog
     /// <summary>Reads back what has been flushed.</summary>
     public StoredResults Stored => new(_folder.PathOf(Frames), _folder.PathOf(Alarms), _fields?.Reader(_folder.PathOf(Fields)));
 
-    private string Layout => Invariant($"{_table.Header} {_options.ForecastSeconds} {(_imager is null ? 0 : _grid.Across)} {Release.Version}");
+    private string Layout => Invariant($"{_table.Header} {_options.ForecastSeconds} {(_imager is null ? 0 : _grid.Across)}");
 
     /// <summary>Cuts the files back to what a checkpoint vouches for. False, with nothing touched, if they are not the files that it knew.</summary>
     public static bool TryRewind(OutputFolder folder, Memo saved)
@@ -69,7 +72,7 @@ internal sealed class FrameLog
     /// <summary>Starts the files, or goes on with those that were rewound to a checkpoint.</summary>
     public void Open(Memo? saved)
     {
-        Rows = saved?.Keep("rows", 0L) ?? 0;
+        (Rows, _version) = (saved?.Keep("rows", 0L) ?? 0, saved?.Keep("version", text: null) ?? Release.Version);
         _streams = [.. ((string[])[Frames, Alarms, Fields]).Take(_imager is null ? 2 : 3).Select(name => _folder.Append(name, afresh: Rows == 0))];
         if (Rows == 0)
         {
@@ -89,7 +92,7 @@ internal sealed class FrameLog
             new("forecast_log_mean", "log_mean, forecast_s seconds after this frame", "1"),
             new("forecast_log_sd", "log_sd, forecast_s seconds after this frame", "1"),
         ];
-        _fields = _options.ForecastSeconds is { } ahead ? new FieldsFile(_streams[2], _grid, images, ("forecast_s", ahead)) : new FieldsFile(_streams[2], _grid, images[..4]);
+        _fields = _options.ForecastSeconds is { } ahead ? new FieldsFile(_streams[2], _grid, images, _version, ("forecast_s", ahead)) : new FieldsFile(_streams[2], _grid, images[..4], _version);
     }
 
     public void Append(Assessment row, bool withImage)
@@ -120,6 +123,7 @@ internal sealed class FrameLog
         memo.Keep("tail", Tail(_folder.PathOf(Frames), _streams[0].Position));
         memo.Keep("rows", Rows);
         memo.Keep("layout", Layout);
+        memo.Keep("version", _version);
         SafeFileHandle[] handles = Array.ConvertAll(_streams, stream => stream.SafeFileHandle);
         return () => Array.ForEach(handles, RandomAccess.FlushToDisk);
     }

@@ -1,10 +1,11 @@
 using System.Text.Json;
 using System.Threading.Channels;
 using Gyre.Analysis;
+using Gyre.Live.Mqtt;
 using MQTTnet;
 using MQTTnet.Protocol;
 
-namespace Gyre.Live.Mqtt;
+namespace Gyre.Live;
 
 /// <summary>Publishes a sensor's indices, at most ten times a second, and its alarms. It has its own thread, so a slow broker holds nothing up.</summary>
 internal sealed class Publisher(Broker broker, string clientId, Func<SensorStatus> status)
