@@ -21,13 +21,13 @@ internal sealed class Journal : IDisposable
             for (Task<bool> more = _lines.Reader.WaitToReadAsync().AsTask(); !more.Wait(500) || more.Result; more = more.IsCompleted ? _lines.Reader.WaitToReadAsync().AsTask() : more)
             {
                 string[] present = [.. problems()];
-                terminal.Warn(present.Except(known));
+                Attempt(() => terminal.Warn(present.Except(known)));
                 for (known = present; _lines.Reader.TryRead(out (bool IsWarning, string Text) line);)
                 {
                     if (!line.IsWarning)
-                        terminal.Output.WriteLine(line.Text);
+                        Attempt(() => terminal.Output.WriteLine(line.Text));
                     else if (!known.Contains(line.Text))
-                        terminal.Warn([line.Text]);
+                        Attempt(() => terminal.Warn([line.Text]));
                 }
             }
         })
@@ -50,5 +50,17 @@ internal sealed class Journal : IDisposable
     {
         _lines.Writer.Complete();
         _writer.Join(TimeSpan.FromSeconds(2));
+    }
+
+    private static void Attempt(Action write)
+    {
+        try
+        {
+            write();
+        }
+        catch (IOException)
+        {
+            // A log on a full disk is no reason to stop watching the process.
+        }
     }
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json.Nodes;
 using Gyre.IO.Formats.Checkpoints;
 using Gyre.IO.Formats.Results;
@@ -52,8 +53,13 @@ public sealed class ResultWriter : IDisposable
     /// <summary>Discards whatever <see cref="Finish(RunOutcome)"/> has not put in place.</summary>
     public void Dispose() => _folder.Dispose();
 
-    internal static OutputFolder Claim(string folder, RunDescription run) =>
-        new(folder, [.. FrameLog.FileNames, "segments.csv", "report.html", "summary.json", CheckpointFile.FileName], run.Inputs);
+    /// <summary>Takes a folder. A live run's results can't be made again, so no other command may replace them.</summary>
+    internal static OutputFolder Claim(string folder, RunDescription run)
+    {
+        if (run.Command != RunDescription.Live && HoldsLiveResults(folder))
+            throw new Formats.InputException(folder, "this folder holds a monitor's results, which would be lost. Give --out another folder.");
+        return new(folder, [.. FrameLog.FileNames, "segments.csv", "report.html", "summary.json", CheckpointFile.FileName], run.Inputs);
+    }
 
     internal IReadOnlyList<string> Finish(RunOutcome outcome, Posterior? last)
     {
@@ -67,5 +73,12 @@ public sealed class ResultWriter : IDisposable
             _folder.CreateText("segments.csv").Write(string.Concat(segments.Materials.Chunk(segments.Grid.Across).Reverse().Select(row => string.Join(',', row.Select(material => (int)material)) + "\n")));
         _folder.Commit();
         return warnings;
+    }
+
+    // A monitor that was killed has written no summary, and one in a cluster keeps its checkpoint elsewhere.
+    private static bool HoldsLiveResults(string folder)
+    {
+        bool Holds(string name, string text) => new FileInfo(Path.Combine(folder, name)) is { Exists: true, Length: < 1 << 28 } file && File.ReadAllBytes(file.FullName).AsSpan().IndexOf(Encoding.UTF8.GetBytes(text)) >= 0;
+        return Holds(CheckpointFile.FileName, $"identity.the command{(char)RunDescription.Live.Length}{RunDescription.Live}") || Holds("summary.json", $"\"command\": \"{RunDescription.Live}\"");
     }
 }

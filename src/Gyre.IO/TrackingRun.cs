@@ -125,7 +125,7 @@ public sealed class TrackingRun : IDisposable
     /// <summary>Rolls the files over or starts a checkpoint, if either is due. Call it between frames. An alarm that changed makes a checkpoint due at once.</summary>
     public void SaveIfDue()
     {
-        if (IsFull)
+        if (IsFull && _checkpoints.Problem is null)
             RollOver();
         else if ((_unsaved || _checkpoints.Problem is not null) && (_urgent || _sinceSaved.Elapsed.TotalSeconds >= _options.CheckpointSeconds) && !_checkpoints.IsBusy)
             Save();
@@ -193,8 +193,11 @@ public sealed class TrackingRun : IDisposable
 
     private bool TryContinueFiles(Memo files)
     {
-        if (files.Keep("archive", 0) is var pending and > 0)
+        if (files.Keep("archive", 0) is var pending and > 0 && !_folder.HasArchive(FrameLog.Frames, pending))
+        {
+            FrameLog.TryRewind(_folder, files.Part("archived"));
             _folder.Archive(FrameLog.FileNames, pending);
+        }
         bool sameLayout = Log.Continues(files), rolls = _options.RollFrames is not null;
         if ((sameLayout || rolls) && FrameLog.TryRewind(_folder, files) && sameLayout)
             return true;
@@ -202,7 +205,7 @@ public sealed class TrackingRun : IDisposable
         string cause = sameLayout ? "the result files are not those that the checkpoint was made with" : "the alarms, the regions, --forecast or --grid have changed";
         if (!rolls)
             throw new InputException(_folder.PathOf(FrameLog.Frames), $"this can't be continued, as {cause}. Run again without --resume.");
-        int number = _folder.NextArchive(FrameLog.Frames);
+        int number = _folder.NextArchive(FrameLog.FileNames);
         bool kept = _folder.Archive(FrameLog.FileNames, number);
         _notes.Add($"New result files were started, as {cause}.{(kept ? $" The old ones are kept as {OutputFolder.Archived(FrameLog.Frames, number)} and its fellows." : "")}");
         _urgent = true;
@@ -212,12 +215,10 @@ public sealed class TrackingRun : IDisposable
     // The checkpoint comes first and names the archive, so a restart finishes a move that was cut short. Without one, the files grow on.
     private void RollOver()
     {
-        if (_checkpoints.Problem is not null && (_checkpoints.IsBusy || _sinceSaved.Elapsed.TotalSeconds < _options.CheckpointSeconds))
-            return;
-        (Memo memo, int number) = (State(), _folder.NextArchive(FrameLog.Frames));
+        (Memo memo, int number) = (State(), _folder.NextArchive(FrameLog.FileNames));
         FrameLog.SaveEmpty(memo.Part("files"));
         memo.Keep("files.archive", number);
-        _checkpoints.Save(memo, Log.Save(new Memo()));
+        _checkpoints.Save(memo, Log.Save(memo.Part("files.archived")));
         _checkpoints.Wait();
         _sinceSaved.Restart();
         if (_checkpoints.Problem is not null)

@@ -48,8 +48,8 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
 
     public FeedCounts Counts => new(_run?.Totals.Frames ?? 0, _decoder?.Skipped ?? 0, _decoder?.Malformed ?? 0, _decoder?.OutOfOrder ?? 0, _gaps);
 
-    /// <summary>What was wrong with the last malformed line.</summary>
-    public string? LastFault => _decoder?.LastFault;
+    /// <summary>Why lines that have come since the last frame were of no use; null if none has.</summary>
+    public string? Doubt { get; private set; }
 
     private double StaleSeconds => description.Rig.Settings.Sensor.StaleSeconds ?? Math.Max(2, 5 * (_run?.Model.FramePeriodSeconds ?? 1 / description.Rig.Settings.FrameRateHz));
 
@@ -58,7 +58,7 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
     {
         if (saved is null)
         {
-            if (folder.NextArchive(FrameLog.Frames) is var number && folder.Archive(FrameLog.FileNames, number))
+            if (folder.NextArchive(FrameLog.FileNames) is var number && folder.Archive(FrameLog.FileNames, number))
                 Warnings = [$"The folder held results with no checkpoint. They are kept as {OutputFolder.Archived(FrameLog.Frames, number)} and its fellows."];
             checkpoints.Save(PilotState());
             checkpoints.Wait();
@@ -75,6 +75,7 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
         (_pilot, _decoder) = (null, FrameDecoder.Restore(description.Rig, description.Source, feed.Part("decoder")));
         _run = InTurn(() => new TrackingRun(folder, checkpoints, description, results, model: null, saved) { SaveFeed = KeepFeed }, CancellationToken.None);
         (Warnings, ReadyAt) = ([.. feed.Keep("warnings", "")!.Split('\n', StringSplitOptions.RemoveEmptyEntries), .. _run.Notes], Stopwatch.GetTimestamp());
+        _steppedAt = IsStale ? 0 : ReadyAt;
         foreach (AlarmState alarm in _run.Alarms)
             _announced[alarm.Name] = alarm.IsRaised;
         if (_run is { Latest: { } posterior, LastFrame: { } frame })
@@ -99,8 +100,10 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
         if (unread is not null)
             _decoder!.Keep(unread);
         Frame? frame = _pilot?.IsFull == true ? null : _decoder?.Decode(message, skip && IsSettled);
-        if (frame is not null || _pilot?.Frames > before || _decoder?.Skipped > skipped)
-            _lastFrameAt = message.Arrived;
+        bool isFrame = frame is not null || _pilot?.Frames > before || _decoder?.Skipped > skipped;
+        _lastFrameAt = isFrame ? message.Arrived : _lastFrameAt;
+        Doubt = isFrame ? null
+            : $"The last line that came was no frame of this rig, was all zeros, or was no later than the frame before: {IO.Formats.InputException.Quote(message.Text, 60)}";
         try
         {
             WatchStaleness(message.Arrived);
@@ -154,7 +157,7 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
         {
             checkpoints.Save(PilotState());
             checkpoints.Wait();
-            return [];
+            return Doubt is null ? [] : [Doubt];
         }
 
         FeedCounts counts = Counts;
@@ -162,8 +165,8 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
         [
             .. Warnings.Except(_run.Notes),
             counts.Skipped > 0 ? $"{counts.Skipped} frames came faster than they could be filtered, and were skipped." : null,
-            counts.Malformed > 0 ? $"Lines dropped as no frame: {counts.Malformed}. {LastFault}".TrimEnd() : null,
-            counts.OutOfOrder > 0 ? $"Frames dropped as no later than the one before: {counts.OutOfOrder}." : null,
+            counts.Malformed > 0 ? $"Lines dropped as no frame: {counts.Malformed}. {_decoder?.LastFault}".TrimEnd() : null,
+            counts.OutOfOrder > 0 ? $"Frames dropped as no later than the one before: {counts.OutOfOrder}. If a time stamp was wrong or the clock started again, time_s runs on from there." : null,
         ];
         return _run.Finish(new RunOutcome(seconds) { Counts = counts.Named, Warnings = [.. warnings.OfType<string>()] });
     }

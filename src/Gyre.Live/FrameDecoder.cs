@@ -86,9 +86,9 @@ internal sealed class FrameDecoder(RigFile rig, TextLayout layout, string source
         }
         catch (InputException fault)
         {
-            // Titles and a header may come first.
+            // Titles may come first, and a header whenever the feed starts again.
             (_parser.Clock, malformed) = (before, true);
-            if (_frames > 0 || TextLayout.IsData(text))
+            if (TextLayout.IsData(text) || (_frames > 0 && layout.Dialect.Cells(text).Length < layout.ValueCount))
                 (Malformed, LastFault) = (Malformed + 1, fault.Message[..(fault.Message.IndexOf(". ", StringComparison.Ordinal) is var end and > 0 ? end + 1 : ^0)]);
             return null;
         }

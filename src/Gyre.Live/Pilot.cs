@@ -24,7 +24,7 @@ internal sealed class Pilot
     private readonly string? _referenceFile;
     private readonly List<Message> _messages = [];
     private readonly List<TextLine> _telling = [];
-    private int _short, _shortCount;
+    private int _short;
 
     public Pilot(RigFile rig, string source, string? reference)
     {
@@ -65,7 +65,7 @@ internal sealed class Pilot
         _messages.Add(message);
         if (whole || (!isData && Frames == 0))
             _telling.Add(new TextLine(_messages.Count, message.Text));
-        (Frames, _short, _shortCount) = whole ? (Frames + 1, _short, _shortCount) : isData ? (Frames, _short + 1, cells.Length) : (Frames, _short, _shortCount);
+        (Frames, _short) = (Frames + (whole ? 1 : 0), _short + (isData && !whole ? 1 : 0));
         if (_messages.Count > MostLines || (Frames == 0 && _short >= LinesToJudge))
             throw Unfit();
     }
@@ -73,7 +73,7 @@ internal sealed class Pilot
     /// <summary>Why these lines give no frame.</summary>
     public InputException Unfit(int? found = null) => new(_source, found is null && _short == 0
         ? "no frame came. Send one frame a line, as numbers."
-        : _rig.ExplainValueCount(found ?? _shortCount, carriesPatterns: false));
+        : _rig.ExplainValueCount(found ?? TextLayout.Detect(_messages.Select((message, i) => new TextLine(i + 1, message.Text)), int.MaxValue, _source).ValueCount, carriesPatterns: false));
 
     /// <summary>A decoder that has seen nothing; null while the lines give no layout that fits the rig.</summary>
     /// <exception cref="InputException">There are enough lines to be sure that none does.</exception>

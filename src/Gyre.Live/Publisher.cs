@@ -26,7 +26,7 @@ internal sealed class Publisher(Broker broker, string clientId, Func<SensorStatu
             {
                 Publish(stop);
             }
-            catch (IOException failure)
+            catch (Exception failure)
             {
                 Problem = $"Nothing is being published: {failure.Message.TrimEnd('.')}. Trying again.";
             }
@@ -42,9 +42,7 @@ internal sealed class Publisher(Broker broker, string clientId, Func<SensorStatu
         {
             using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(10));
             MqttQualityOfServiceLevel quality = kept ? MqttQualityOfServiceLevel.AtLeastOnce : MqttQualityOfServiceLevel.AtMostOnce;
-            if (!client.IsConnected)
-                throw new IOException($"the connection to {broker} was lost");
-            if (broker.Await(client.PublishStringAsync($"{broker.Topic}/{topic}", payload, quality, kept, patience.Token)) is { IsSuccess: false } refused)
+            if (broker.Await(() => client.PublishStringAsync($"{broker.Topic}/{topic}", payload, quality, kept, patience.Token)) is { IsSuccess: false } refused)
                 throw new IOException($"{broker} refused a message ({refused.ReasonCode})");
         }
 
@@ -75,6 +73,6 @@ internal sealed class Publisher(Broker broker, string clientId, Func<SensorStatu
             lastFrame = now.Frame;
         }
         Send("status", "offline", kept: true);
-        broker.Await(client.TryDisconnectAsync());
+        broker.Await(() => client.TryDisconnectAsync());
     }
 }

@@ -45,7 +45,9 @@ public static class Replay
     {
         if (!destination.Contains("://", StringComparison.Ordinal))
         {
+            // What is there may lack its last line end, and a blank line does no harm.
             using var file = new FileStream(destination, FileMode.Append, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+            file.Write(file.CanSeek && file.Length > 0 ? "\n"u8 : []);
             foreach (string line in lines)
                 file.Write(Encoding.UTF8.GetBytes(line + "\n"));
             return;
@@ -56,11 +58,9 @@ public static class Replay
         broker.Connect(client, broker.Options($"gyre{Guid.NewGuid():N}"[..20]), stop);
         foreach (string line in lines)
         {
-            if (!client.IsConnected)
-                throw new IOException($"The connection to {broker} was lost.");
-            if (broker.Await(client.PublishStringAsync(broker.Topic, line, MqttQualityOfServiceLevel.AtLeastOnce, cancellationToken: CancellationToken.None)) is { IsSuccess: false } refused)
+            if (broker.Await(() => client.PublishStringAsync(broker.Topic, line, MqttQualityOfServiceLevel.AtLeastOnce, cancellationToken: CancellationToken.None)) is { IsSuccess: false } refused)
                 throw new IOException($"{broker} refused a message ({refused.ReasonCode}).");
         }
-        broker.Await(client.TryDisconnectAsync());
+        broker.Await(() => client.TryDisconnectAsync());
     }
 }

@@ -16,7 +16,7 @@ namespace Gyre.Live;
 /// <summary>Follows one sensor's live feed: it filters, raises alarms, writes results and checkpoints, and publishes. Nothing that watches it can hold it up.</summary>
 public sealed class SensorMonitor : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(0.1);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(0.1), Stuck = TimeSpan.FromSeconds(60);
 
     private readonly MonitorOptions _options;
     private readonly RunDescription _description;
@@ -28,6 +28,7 @@ public sealed class SensorMonitor : IDisposable
     private Memo? _saved;
     private FeedLoop? _loop;
     private Inbox? _inbox;
+    private long? _turnedAt;
 
     /// <summary>Checks the options, takes the folder, and reads its checkpoint.</summary>
     /// <exception cref="InputException">An option or the folder can't be used, or the checkpoint is damaged or another run's.</exception>
@@ -40,7 +41,7 @@ public sealed class SensorMonitor : IDisposable
     {
         string path = options.Folder.Length > 0 ? Path.GetFullPath(options.Folder) : "";
         (_options, Name, Declared) = (options, options.Name ?? Path.GetFileName(Path.TrimEndingDirectorySeparator(path)), rig.Declared);
-        string key = $"{options.ClientKey ?? Environment.MachineName + path} {options.Source.Split('/', 4)[^1]}";
+        string key = $"{options.ClientKey ?? Environment.MachineName + path} {SourceName.Essence(options.Source)}";
         string client = "gyre" + Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(key)))[..16];
         _feed = feed ?? Feed.For(options.Source, client);
         _publisher = PublishingTo(options) is { } broker ? new Publisher(broker, client + "out", Status) : null;
@@ -49,7 +50,7 @@ public sealed class SensorMonitor : IDisposable
 
         Pilot.RangeIn(options.Reference);
         using (Recording? recording = (options.Patterns ?? Pilot.FileIn(options.Reference)) is { } file ? Recording.Open(file, rig) : null)
-            _description = new RunDescription("monitor", options.Source, recording?.Rig ?? rig, options.Run) { Reference = options.Reference };
+            _description = new RunDescription(RunDescription.Live, options.Source, recording?.Rig ?? rig, options.Run) { Reference = options.Reference };
         if (_description.Rig.NeedsPatterns && _feed is not FolderFeed)
             throw new InputException(rig.Path, "protocol.name is \"from-file\", and lines of text carry no patterns. Give --patterns a recording that does.");
         double horizon = Declared.Alarms.Select(alarm => alarm.HorizonSeconds).DefaultIfEmpty().Max();
@@ -83,16 +84,19 @@ public sealed class SensorMonitor : IDisposable
 
     internal LatestFrame? Latest => _loop?.Latest;
 
+    private bool CannotReread => _feed is MqttFeed or SerialFeed;
+
     /// <summary>The sensor as it stands. Any thread may ask.</summary>
     public SensorStatus Status()
     {
         (FeedLoop? loop, LatestFrame? latest) = (_loop, Latest);
-        string? fault = loop?.LastFault is { } last && loop.IsStale ? $"The last line dropped: {last}" : null;
+        bool isStuck = _turnedAt is { } turned && Stopwatch.GetElapsedTime(turned) > Stuck;
+        string? fault = isStuck ? "The filter has been at one frame for over a minute. Check the disk that the results go to." : loop?.IsStale == true ? loop.Doubt : null;
         var status = new SensorStatus(Name, latest is null ? SensorPhase.Waiting : loop!.IsSettled ? SensorPhase.Tracking : SensorPhase.Settling)
         {
             Queued = _inbox?.Count ?? 0,
             ForecastS = _results.ForecastSeconds,
-            Alarms = [new(Alarm.StaleFeed, loop?.IsStale == true, Probability: null)],
+            Alarms = [new(Alarm.StaleFeed, isStuck || loop?.IsStale == true, Probability: null)],
             Problems = [.. new[] { _feed.Problem, _publisher?.Problem, _checkpoints.Problem, fault }.OfType<string>(), .. loop?.Warnings ?? []],
         };
         status = loop is null ? status : status with { Counts = loop.Counts };
@@ -138,8 +142,8 @@ public sealed class SensorMonitor : IDisposable
 
             // What a broker or a port has handed over can't be had again, so it is filtered first.
             reading.Cancel();
-            using var grace = new CancellationTokenSource(TimeSpan.FromSeconds(3));
-            if (_feed is MqttFeed or SerialFeed)
+            using var grace = new CancellationTokenSource(TimeSpan.FromSeconds(45));
+            if (CannotReread)
                 Follow(loop, inbox, skips, grace.Token);
             return loop.Finish(hasEnded, clock.Elapsed.TotalSeconds);
         }
@@ -169,8 +173,7 @@ public sealed class SensorMonitor : IDisposable
     {
         "none" => null,
         { } address => Broker.Parse(address.TrimEnd('/'), allowWildcards: false),
-        _ when options.Source.StartsWith("mqtt", StringComparison.OrdinalIgnoreCase) && options.Source.Contains("://", StringComparison.Ordinal)
-            && Broker.Parse(options.Source, allowWildcards: true) is var source && !source.Topic.AsSpan().ContainsAny('+', '#') => source with { Topic = $"gyre/{source.Topic}" },
+        _ when SourceName.IsBroker(options.Source) && Broker.Parse(options.Source, allowWildcards: true) is var source && !source.Topic.AsSpan().ContainsAny('+', '#') => source with { Topic = $"gyre/{source.Topic}" },
         _ => null,
     };
 
@@ -208,7 +211,7 @@ public sealed class SensorMonitor : IDisposable
                         turns.Take();
                     bool isLate = skips && inbox.Count > 0 && Stopwatch.GetElapsedTime(Math.Max(message.Arrived, loop.ReadyAt)).TotalSeconds > _options.MostLagSeconds;
                     LatestFrame? before = loop.Latest;
-                    loop.Take(message, isLive: skips && !_feed.IsStored, isLate, stop);
+                    loop.Take(message, isLive: skips && !_feed.IsStored, isLate, CannotReread ? CancellationToken.None : stop);
                     if (loop.Latest is { } latest && !ReferenceEquals(latest, before))
                         Decided?.Invoke(latest);
                 }
@@ -216,6 +219,7 @@ public sealed class SensorMonitor : IDisposable
                 if (isIdle || loop.MayRollOver)
                     turns.Yield();
                 loop.Tend(isIdle, stop);
+                _turnedAt = Stopwatch.GetTimestamp();
             }
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)

@@ -21,9 +21,9 @@ internal sealed class Turns : IDisposable
             return;
         Yield();
 
-        // Only the asynchronous wait is first come, first served.
-        Cores.WaitAsync().Wait();
-        _heldSince = Stopwatch.GetTimestamp();
+        // Only the asynchronous wait is first come, first served. It has a limit, so that sensors stuck on a disk can't stop the rest.
+        if (Cores.WaitAsync(TimeSpan.FromSeconds(10)).Result)
+            _heldSince = Stopwatch.GetTimestamp();
     }
 
     public void Yield()

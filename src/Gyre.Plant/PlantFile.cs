@@ -10,7 +10,7 @@ using StackExchange.Redis;
 namespace Gyre.Plant;
 
 /// <summary>One sensor of a plant. Its rig file is read by whichever node runs it.</summary>
-internal sealed record PlantSensor(string Name, string RigPath, MonitorOptions Options);
+internal sealed record PlantSensor(string RigPath, MonitorOptions Options);
 
 /// <summary>A plant file: TOML that lists the sensors, and says how nodes find each other. Its paths are relative to its own folder.</summary>
 public sealed partial record PlantFile
@@ -81,7 +81,7 @@ public sealed partial record PlantFile
                     throw new SettingException("sensor.name", names.Count > MostSensors ? $"there are over {MostSensors} sensors. Split the plant." : "another sensor has this name. Give each its own.");
                 var usual = new MonitorOptions("", Path.Combine(folder, name)) { Name = name, Run = options, ClientKey = plant.IsCluster ? $"{plant.Cluster} {name}" : null };
                 usual = usual with { Results = usual.Results with { CheckpointSeconds = checkpointSeconds, Report = false } };
-                plant.Sensors[name] = new PlantSensor(name, Beside(table.Text("sensor.rig") ?? throw table.Missing("sensor.rig", "\"rig.toml\"")), ReadOptions(table, usual, Beside));
+                plant.Sensors[name] = new PlantSensor(Beside(table.Text("sensor.rig") ?? throw table.Missing("sensor.rig", "\"rig.toml\"")), ReadOptions(table, usual, Beside));
             }
             return names.Count > 0 ? plant : throw new InputException(path, "it lists no sensor. Add a [[sensor]] table with name, rig and source.");
         }
@@ -94,11 +94,10 @@ public sealed partial record PlantFile
     private static MonitorOptions ReadOptions(TomlValues table, MonitorOptions usual, Func<string, string> beside)
     {
         string source = table.Text("sensor.source") ?? throw table.Missing("sensor.source", "\"mqtt://localhost/cyclone/1\"");
-        bool isPath = source != "-" && !source.Contains("://", StringComparison.Ordinal) && !source.StartsWith("serial:", StringComparison.OrdinalIgnoreCase);
         ResultOptions results = usual.Results;
         return usual with
         {
-            Source = isPath ? beside(source) : source,
+            Source = SourceName.IsPath(source) ? beside(source) : source,
             Reference = table.Text("sensor.reference") is var reference && Pilot.FileIn(reference) is { } file ? beside(file) : reference,
             Patterns = table.Text("sensor.patterns") is { } patterns ? beside(patterns) : null,
             Publish = table.Text("sensor.publish"),

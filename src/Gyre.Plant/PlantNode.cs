@@ -38,6 +38,8 @@ public sealed class PlantNode : IDisposable
         for (string? lastFailure = null; !stop.IsCancellationRequested; await Pause(stop))
         {
             using var membership = new Membership(_plant, _log);
+            if (_plant.Redis is { } redis && lastFailure is null)
+                _log.Say($"Joining the cluster through Redis at {StackExchange.Redis.EndPointCollection.ToString(redis.EndPoints[0])}. This waits for Redis, and up to 20 s for nodes that died.");
             try
             {
                 await membership.Join(stop);

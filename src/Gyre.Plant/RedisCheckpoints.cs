@@ -1,29 +1,33 @@
+using System.Buffers.Binary;
 using Gyre.IO.Formats.Checkpoints;
 using Orleans.Storage;
 
 namespace Gyre.Plant;
 
 /// <summary>
-/// One sensor's checkpoint in Orleans's Redis storage, after 16 bytes that name the activation that wrote it. Loading it claims it,
+/// One sensor's checkpoint in Orleans's Redis storage, after eight bytes that number the claim of its writer. Loading it makes the next claim,
 /// so that if two activations ever overlap, the older finds out at its next write and leaves.
 /// </summary>
 internal sealed class RedisCheckpoints(IGrainStorage storage, GrainId grain, string cluster, Action leave) : ICheckpointStore
 {
     public const string Provider = "checkpoints";
 
-    private readonly byte[] _owner = Guid.NewGuid().ToByteArray();
     private readonly GrainState<Record> _state = new(new Record());
+    private long _claim;
 
     public string Name => $"Redis key {KeyOf(cluster, grain)}";
 
     private byte[] Stored => _state.State?.Bytes ?? [];
+
+    private long StoredClaim => BinaryPrimitives.TryReadInt64LittleEndian(Stored, out long claim) ? claim : 0;
 
     public static string KeyOf(string cluster, GrainId grain) => $"{cluster}/checkpoint/{grain.Key}";
 
     public byte[]? Load()
     {
         Wait(() => storage.ReadStateAsync(Provider, grain, _state));
-        byte[]? checkpoint = Stored.Length > _owner.Length ? Stored[_owner.Length..] : null;
+        byte[]? checkpoint = Stored.Length > sizeof(long) ? Stored[sizeof(long)..] : null;
+        _claim = StoredClaim + 1;
         Save(checkpoint ?? []);
         return checkpoint;
     }
@@ -36,9 +40,9 @@ internal sealed class RedisCheckpoints(IGrainStorage storage, GrainId grain, str
         }
         catch (InconsistentStateException)
         {
-            // A write that seemed to fail may have got through, or Redis may have come back empty.
+            // A write that seemed to fail may have got through, or Redis may have come back empty or with older data.
             await storage.ReadStateAsync(Provider, grain, _state);
-            if (_state.RecordExists && !Stored.AsSpan().StartsWith(_owner))
+            if (_state.RecordExists && StoredClaim > _claim)
             {
                 _state.ETag = "lost";
                 leave();
@@ -62,7 +66,8 @@ internal sealed class RedisCheckpoints(IGrainStorage storage, GrainId grain, str
 
     private async Task Write(byte[] checkpoint)
     {
-        _state.State = new Record { Bytes = [.. _owner, .. checkpoint] };
+        _state.State = new Record { Bytes = [.. new byte[sizeof(long)], .. checkpoint] };
+        BinaryPrimitives.WriteInt64LittleEndian(Stored, _claim);
         try
         {
             await storage.WriteStateAsync(Provider, grain, _state);

@@ -32,7 +32,6 @@ internal sealed class SensorRunner
 
     public Reply? Answer(string path, string? number) => _running is { } running ? running.Routes.Answer(path, number) : path switch
     {
-        "/" => SensorRoutes.Page,
         "/api/state" => new Reply(JsonSerializer.Serialize(_idle, SensorStatus.Json)),
         _ => Reply.Text("This sensor is not running.\n", 503),
     };

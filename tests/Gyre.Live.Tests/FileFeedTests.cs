@@ -57,6 +57,7 @@ public sealed class FileFeedTests : IDisposable
     public async Task A_folder_is_read_in_the_order_of_its_numbers_and_goes_on_after_a_restart()
     {
         Directory.CreateDirectory(_sensor.Scratch["frames"]);
+        _sensor.Scratch.Write("frames/notes about this run.txt", "Stirrer at 60 rpm");
         foreach ((int first, int last) in new[] { (0, 35), (35, 45) })
         {
             for (int i = first; i < last; i++)
@@ -99,6 +100,33 @@ public sealed class FileFeedTests : IDisposable
         _sensor.Tracked(Lines[..130]);
         Assert.Equal([50, 50, 20, 10], files.Select(file => _sensor.Column("frame", $"out/{file}").Length));
         Assert.Equal(_sensor.Column("mean_conductivity", "tracked/frames.csv"), files.SelectMany(file => _sensor.Column("mean_conductivity", $"out/{file}")));
+    }
+
+    [Fact]
+    public async Task Its_results_outlast_other_commands_a_dead_electrode_and_archives_that_are_moved()
+    {
+        static MonitorOptions Rolling(MonitorOptions options) => options with { Results = options.Results with { RollFrames = 40 } };
+        await using (Running running = _sensor.Monitor(_sensor.Scratch.Write("feed.csv", Sensor.Text(Lines[..50])), Rolling))
+        {
+            await running.Reaches(50);
+            File.Move(_sensor.Scratch["out/frames-0001.csv"], _sensor.Scratch["taken.csv"]);
+            Assert.Equal(200, new Web.SensorRoutes(running.Monitor).Answer("/api/history", "9")!.Status);
+        }
+        using (Child track = Child.Gyre(["track", Feed, "--rig", _sensor.Rig, "--out", _sensor.Scratch["out"]]))
+            await track.Says("holds a monitor's results");
+
+        _sensor.Scratch.Write("rig.toml", Sensor.RigText.Replace("count = 8", "count = 8, dead = [3]"));
+        await File.AppendAllTextAsync(Feed, Sensor.Text(Lines[50..90]));
+        await using (Running running = _sensor.Monitor(Feed, Rolling))
+            Assert.Equal("listed as dead", (await running.Reaches(90)).FaultyElectrodes[3]);
+        Assert.Equal(Enumerable.Range(41, 40).Select(frame => (double)frame), _sensor.Column("frame", "out/frames-0002.csv"));
+    }
+
+    [Fact]
+    public async Task Lines_in_another_form_are_quoted_once_the_feed_is_stale()
+    {
+        await using Running running = _sensor.Monitor(_sensor.Scratch.Write("feed.csv", "{\"volts\": []}\n"));
+        Assert.Contains("no frame of this rig", Assert.Single((await running.Until(status => status.Alarms[0].Raised)).Problems));
     }
 
     [Fact]

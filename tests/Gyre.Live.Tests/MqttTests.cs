@@ -62,6 +62,7 @@ public sealed class MqttTests : IDisposable
         Child Start(string host, string authority, string password) => _sensor.Start($"mqtts://{host}:{port}/tank", environment: new()
         {
             ["GYRE_MQTT_CA"] = authority,
+            ["GYRE_MQTT_VERSION"] = password == "wrong" ? "5" : "3.1.1",
             ["GYRE_MQTT_USERNAME"] = "operator",
             ["GYRE_MQTT_PASSWORD"] = password,
         });

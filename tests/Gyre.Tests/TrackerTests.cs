@@ -67,7 +67,7 @@ public class TrackerTests(ITestOutputHelper output)
         var (trial, model) = (new Trial(Pipe.Settings), Model.Create(Pipe.Settings with { Dynamics = new Dynamics { Kind = DynamicsKind.Swirl, MemorySeconds = 0.2 } }));
         SimulatedFrame[] truth = trial.Simulate(new Scenario { Frames = 35, Plume = new Plume { DegreesPerFrame = degreesPerFrame, Width = 0.3 } }, seed: 1);
         Estimate now = Trial.Track(model, truth[..30])[^1];
-        Assert.Equal(degreesPerFrame, 0.36 * now.Posterior.Indices()[^1].Median, 1.0);
+        Assert.Equal(degreesPerFrame, 0.36 * now.Posterior.Indices()["swirl_turns_per_s"].Median, 1.0);
         Assert.True(trial.Score(model, truth[^1..], [now with { Posterior = now.Posterior.Forecast(0.005) }]).Error < 0.4 * trial.Score(model, truth[^1..], [now]).Error);
     }
 

@@ -16,14 +16,14 @@ internal static class MonitorCommand
         };
         Option<int?> port = Options.Number("--port", "N", $"The dashboard's port; 0 for any. Default: {WebOptions.UsualPort}, or any if that is taken.", 0, 65535);
         Option<double?> lag = Options.Number("--max-lag", "SECONDS", "How long a frame may wait before it is skipped. Default: 5.", 0.001, 3600.0);
-        Option<long?> roll = Options.Number<long>("--roll-frames", "N", "Starts new result files after this many frames. Default: 1000000.", 100, long.MaxValue);
+        Option<long?> roll = Options.Number<long>("--roll-frames", "N", "Starts new result files after this many frames, 100 or more. Default: 1000000.", 100, long.MaxValue);
         var overload = new Option<Overload?>("--overload") { Description = "When frames come too fast: wait, or skip the late ones. Default: wait for files, else skip.", HelpName = "wait|skip" };
         var publish = new Option<string>("--publish") { Description = "The topic for indices and alarms, or none. Default: gyre/TOPIC on an MQTT source's broker.", HelpName = "mqtt://HOST/TOPIC" };
         var patterns = new Option<string>("--patterns") { Description = "For a from-file rig: a recording that carries the patterns.", HelpName = "FILE" };
         var name = new Option<string>("--name") { Description = "What the dashboard and the metrics call the sensor. Default: the folder's name.", HelpName = "TEXT" };
         options.Out.Description = "The folder for the results and the checkpoint. Given the same one again, the monitor goes on where it was.";
         options.SaveEvery.Description = "Stores the images of every Nth frame; 0 stores none. Default: one for each second of frames.";
-        options.Forecast.Description = "Also predicts this far ahead of each frame. Default: the longest horizon of the alarms.";
+        options.Forecast.Description = "Also predicts this far ahead of each frame. Default: the longest horizon of the alarms; with none, only the dashboard looks ahead, by 20 frames.";
         options.Reference.Description = "Frames of the vessel holding liquid alone, by which every channel is calibrated: a range of the feed's first frames, or a file.";
         var command = new Command("monitor", "Follows a live feed, with alarms and a dashboard, until it ends or Ctrl-C.")
         {
@@ -52,7 +52,7 @@ internal static class MonitorCommand
 
             journal.Warn(monitor.Run(terminal.Stop));
             long frames = monitor.Status().Counts.Filtered;
-            journal.Say(frames > 0 ? $"Filtered {frames} frames. {Signpost.To(usual.Folder, wanted)}" : "No frame came.");
+            journal.Say(frames > 0 ? $"Filtered {frames} frames since this folder's first run. {Signpost.To(usual.Folder, wanted)}" : "No frame came.");
             return ExitCode.Done;
         });
     }

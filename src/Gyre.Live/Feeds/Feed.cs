@@ -18,9 +18,9 @@ internal abstract class Feed
     /// <param name="source"><c>-</c>, a file, a folder, <c>serial:PORT</c> or an MQTT address.</param>
     /// <param name="clientId">The name under which a broker keeps messages while the monitor is away.</param>
     public static Feed For(string source, string clientId) =>
-        source == "-" ? new InputFeed()
-        : source.StartsWith("serial:", StringComparison.OrdinalIgnoreCase) ? new SerialFeed(source)
-        : source.Contains("://", StringComparison.Ordinal) ? new MqttFeed(Broker.Parse(source, allowWildcards: true), clientId)
+        source == SourceName.StandardInput ? new InputFeed()
+        : SourceName.IsSerial(source) ? new SerialFeed(source)
+        : SourceName.IsBroker(source) ? new MqttFeed(Broker.Parse(source, allowWildcards: true), clientId)
         : Directory.Exists(source) ? new FolderFeed(source) : new FileFeed(source);
 
     /// <summary>The patterns that its files carry; null while there is none to tell.</summary>

@@ -27,9 +27,10 @@ internal sealed class MqttFeed(Broker broker, string clientId) : Feed
             return Task.CompletedTask;
         };
 
-        MqttClientOptionsBuilder options = broker.Options(clientId).WithCleanStart(place is null);
+        // Before version 5, a session that starts clean also ends with the connection.
+        MqttClientOptionsBuilder options = broker.Options(clientId).WithCleanStart(place is null && broker.IsVersion5);
         broker.Connect(client, broker.IsVersion5 ? options.WithSessionExpiryInterval(KeptSeconds).WithMaximumPacketSize(MostPacketBytes) : options, stop);
-        MqttClientSubscribeResult result = broker.Await(client.SubscribeAsync(broker.Topic, MqttQualityOfServiceLevel.AtLeastOnce, stop));
+        MqttClientSubscribeResult result = broker.Await(() => client.SubscribeAsync(broker.Topic, MqttQualityOfServiceLevel.AtLeastOnce, stop));
         if (result.Items.First().ResultCode is var code and > MqttClientSubscribeResultCode.GrantedQoS2)
             throw new IOException($"{broker} refused the subscription ({code})");
         (place, Problem) = (Subscribed, null);

@@ -64,16 +64,16 @@ internal sealed partial record Broker(string Host, int Port, bool UsesTls, strin
     {
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(stop);
         patience.CancelAfter(TimeSpan.FromSeconds(10));
-        if (Await(client.ConnectAsync(options.Build(), patience.Token)).ResultCode is var code and not MqttClientConnectResultCode.Success)
+        if (Await(() => client.ConnectAsync(options.Build(), patience.Token)).ResultCode is var code and not MqttClientConnectResultCode.Success)
             throw new IOException($"{this} refused the connection ({code}). Check GYRE_MQTT_USERNAME, GYRE_MQTT_PASSWORD and GYRE_MQTT_VERSION");
     }
 
     /// <summary>Waits for a client's call, and turns each of the many ways in which a connection fails into an <see cref="IOException"/>.</summary>
-    public T Await<T>(Task<T> call)
+    public T Await<T>(Func<Task<T>> call)
     {
         try
         {
-            return call.GetAwaiter().GetResult();
+            return call().GetAwaiter().GetResult();
         }
         catch (Exception failure) when (failure is not OutOfMemoryException)
         {

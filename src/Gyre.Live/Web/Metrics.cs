@@ -25,7 +25,7 @@ internal static class Metrics
             Set("misfit", "About 1 when the model explains the last frame.", sensor.Misfit);
             Set("faulty_electrodes", "Electrodes left out of the last frame.", sensor.FaultyElectrodes.Count);
             Set("core_absent_probability", "Probability that there is no core.", sensor.CoreAbsentProbability);
-            foreach ((string outcome, long count) in sensor.Counts.Named)
+            foreach ((string outcome, long count) in sensor.Frame is null ? [] : sensor.Counts.Named)
                 factory.CreateCounter("gyre_frames_total", "What became of the feed's frames. Gaps include those skipped.", "sensor", "outcome").WithLabels(sensor.Name, outcome).IncTo(count);
             foreach (AlarmStatus alarm in sensor.Alarms)
             {

@@ -26,6 +26,8 @@ internal sealed class SensorRoutes(SensorMonitor monitor)
     /// <summary>The answer for a path; null if there is no such route.</summary>
     public Reply? Answer(string path, string? number)
     {
+        // An operator may move an archive away at any time.
+        LatestFrame? latest = monitor.Latest is { Files: [var archive, var present] } rolled && !archive.Exists ? rolled with { Files = [present] } : monitor.Latest;
         double? given = double.TryParse(number, CultureInfo.InvariantCulture, out double value) && value >= 0 ? Math.Min(value, 1e12) : null;
         try
         {
@@ -35,9 +37,9 @@ internal sealed class SensorRoutes(SensorMonitor monitor)
                 "/health" => monitor.Status().Healthy ? Reply.Text("ok\n") : Reply.Text("no trustworthy frames are coming\n", 503),
                 "/api/state" => new Reply(JsonSerializer.Serialize(monitor.Status(), SensorStatus.Json)),
                 "/api/rig" => Rig(),
-                "/api/picture" => monitor.Latest is not { } latest ? new Reply("null") : given is { } record ? Stored(latest, (long)record) : Live(latest),
-                "/api/history" => new Reply(monitor.Latest is { } latest ? History(latest, given ?? 60) : "", "text/csv"),
-                "/api/alarms" => new Reply(string.Join('\n', monitor.Latest?.Files.SelectMany((files, i) => files.Alarms(MostAlarms).Skip(i)) ?? []), "text/csv"),
+                "/api/picture" => latest is null ? new Reply("null") : given is { } record ? Stored(latest, (long)record) : Live(latest),
+                "/api/history" => new Reply(latest is not null ? History(latest, given ?? 60) : "", "text/csv"),
+                "/api/alarms" => new Reply(string.Join('\n', latest?.Files.SelectMany((files, i) => files.Alarms(MostAlarms).Skip(i)) ?? []), "text/csv"),
                 _ => null,
             };
         }
@@ -81,7 +83,7 @@ internal sealed class SensorRoutes(SensorMonitor monitor)
     {
         lock (_gate)
         {
-            if (_picture is var (shown, madeAt, reply) && (ReferenceEquals(shown, latest) ? 0.2 : 1) * Stopwatch.GetElapsedTime(madeAt).TotalSeconds < FreshSeconds)
+            if (_picture is var (shown, madeAt, reply) && (ReferenceEquals(shown.Assessment, latest.Assessment) ? 0.2 : 1) * Stopwatch.GetElapsedTime(madeAt).TotalSeconds < FreshSeconds)
                 return reply;
             if (_imager?.Model != latest.Model)
                 _imager = (latest.Model, new Imager(latest.Model, new PixelGrid(latest.Model.Settings.Rig.Vessel, PixelsAcross)));

@@ -40,7 +40,9 @@ internal sealed class Checkpointer(ICheckpointStore store, RunDescription run)
         foreach ((string key, string value) in _identity)
             memo.Keep(Prefix + key, value);
         Wait();
-        _saving = Task.Run(() =>
+
+        // It waits for disks and servers, so it must not take one of the pool's threads.
+        _saving = Task.Factory.StartNew(() =>
         {
             try
             {
@@ -52,7 +54,7 @@ internal sealed class Checkpointer(ICheckpointStore store, RunDescription run)
             {
                 Problem = $"{store.Name}: the checkpoint can't be saved ({failure.Message.TrimEnd('.')}). A restart would go back to the last one that was.";
             }
-        });
+        }, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
 
     public void Wait() => _saving.GetAwaiter().GetResult();

@@ -73,8 +73,9 @@ internal sealed class FrameLog
     public void Open(Memo? saved)
     {
         (Rows, _version) = (saved?.Keep("rows", 0L) ?? 0, saved?.Keep("version", text: null) ?? Release.Version);
-        _streams = [.. ((string[])[Frames, Alarms, Fields]).Take(_imager is null ? 2 : 3).Select(name => _folder.Append(name, afresh: Rows == 0))];
-        if (Rows == 0)
+        bool afresh = saved?.Keep("layout", text: null) is null;
+        _streams = [.. ((string[])[Frames, Alarms, Fields]).Take(_imager is null ? 2 : 3).Select(name => _folder.Append(name, afresh))];
+        if (afresh)
         {
             _streams[0].Write(Encoding.UTF8.GetBytes(_table.Header));
             _streams[1].Write("frame,time_s,alarm,state,probability,utc\n"u8);

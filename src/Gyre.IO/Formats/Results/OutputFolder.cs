@@ -76,13 +76,16 @@ internal sealed class OutputFolder : IDisposable
         return stream;
     }
 
-    public int NextArchive(string name) => 1 + Directory.EnumerateFiles(_path, $"{Path.GetFileNameWithoutExtension(name)}-*{Path.GetExtension(name)}")
-        .Select(file => int.TryParse(Path.GetFileNameWithoutExtension(file).Split('-')[^1], out int number) ? number : 0).DefaultIfEmpty().Max();
+    /// <summary>One more than the number of any archive of these files, even one that has been compressed.</summary>
+    public int NextArchive(IEnumerable<string> names) => 1 + names.SelectMany(name => Directory.EnumerateFiles(_path, $"{Path.GetFileNameWithoutExtension(name)}-*"))
+        .Select(file => int.TryParse(Path.GetFileName(file).Split('-', '.')[1], out int number) && number < int.MaxValue ? number : 0).DefaultIfEmpty().Max();
+
+    public bool HasArchive(string name, int number) => Directory.EnumerateFiles(_path, Archived(name, number) + "*").Any();
 
     /// <summary>Numbers some files, unless the last of them already has that number. Returns whether any was moved.</summary>
     public bool Archive(IReadOnlyList<string> names, int number)
     {
-        string[] moved = File.Exists(Path.Combine(_path, Archived(names[^1], number))) ? [] : [.. names.Where(name => File.Exists(PathOf(name)))];
+        string[] moved = HasArchive(names[^1], number) ? [] : [.. names.Where(name => File.Exists(PathOf(name)))];
         foreach (string name in moved)
             File.Move(Reserve(name), Path.Combine(_path, Archived(name, number)), overwrite: true);
         return moved.Length > 0;

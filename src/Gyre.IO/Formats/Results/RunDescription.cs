@@ -10,6 +10,9 @@ namespace Gyre.IO.Formats.Results;
 /// <param name="Options">The seed and the threads.</param>
 public sealed record RunDescription(string Command, string Source, RigFile Rig, RunOptions Options)
 {
+    /// <summary>The command of every live run.</summary>
+    internal const string Live = "monitor";
+
     /// <summary>Describes a run on a recording.</summary>
     public RunDescription(string command, Recording recording, RunOptions options)
         : this(command, recording.Path, recording.Rig, options)
@@ -26,15 +29,14 @@ public sealed record RunDescription(string Command, string Source, RigFile Rig, 
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <summary>The files that the results must not replace.</summary>
-    internal IEnumerable<string> Inputs => new[] { Source, Rig.Path, Reference }.OfType<string>().Where(path => path != "-" && !path.Contains("://", StringComparison.Ordinal));
+    internal IEnumerable<string> Inputs => new[] { Source, Rig.Path, Reference }.OfType<string>().Where(SourceName.IsPath);
 
-    /// <summary>What a checkpoint must agree on. Files count by their last name, so that their folder can move.</summary>
-    internal IEnumerable<(string Key, string Value)> Identity()
-    {
-        static string Last(string path) => Path.GetFileName(Path.TrimEndingDirectorySeparator(path));
-        string source = !Source.Contains("://", StringComparison.Ordinal) ? Last(Source) : Source.Split('/', 4)[^1];
-        return [("the command", Command), ("the source", source), ("--reference", Last(Reference ?? "none")), ("--seed", $"{Options.Seed}"), ("the first frame", $"{FirstFrame}"), .. Rig.ModelEntries];
-    }
+    /// <summary>What a checkpoint must agree on.</summary>
+    internal IEnumerable<(string Key, string Value)> Identity() =>
+    [
+        ("the command", Command), ("the source", SourceName.Essence(Source)), ("--reference", SourceName.Essence(Reference ?? "none")),
+        ("--seed", $"{Options.Seed}"), ("the first frame", $"{FirstFrame}"), .. Rig.ModelEntries,
+    ];
 }
 
 /// <summary>How a run ended.</summary>

@@ -6,6 +6,8 @@ namespace Gyre.IO.Formats.Results;
 /// <summary>Reads a run's own files back for its pages, in a time that does not grow with their length. They may be growing meanwhile.</summary>
 internal sealed record StoredResults(string FramesPath, string AlarmsPath, FieldsReader? Fields)
 {
+    public bool Exists => File.Exists(FramesPath) && File.Exists(AlarmsPath) && (Fields is null || File.Exists(Fields.Path));
+
     /// <summary>The header of <c>frames.csv</c>, then about its last so many rows, evenly thinned to at most about a limit.</summary>
     public IEnumerable<string> Frames(long lastRows, int most) => Sample(FramesPath, lastRows, most);
 

@@ -60,9 +60,9 @@ public sealed class RigFile
     /// <summary>What it says, with any protocol standing in for patterns that are still to come.</summary>
     internal Settings Declared => _settings;
 
-    /// <summary>The keys, as written, that a filter's state depends on. Alarms, regions and limits may change between a checkpoint and its use.</summary>
+    /// <summary>The keys, as written, that a filter's state depends on. Alarms, regions, limits and dead electrodes may change between a checkpoint and its use.</summary>
     internal IEnumerable<(string Key, string Value)> ModelEntries => _entries
-        .Where(entry => entry.Value is not null && entry.Key.Split('.')[0] is not ("format" or "alarm" or "region" or "sensor" or "indices"))
+        .Where(entry => entry.Value is not null && entry.Key != "electrodes.dead" && entry.Key.Split('.')[0] is not ("format" or "alarm" or "region" or "sensor" or "indices"))
         .GroupBy(entry => entry.Key, (key, entries) => (key, TomlEntries.Write(entries.Last().Value!)));
 
     /// <summary>Reads a rig file.</summary>

@@ -47,7 +47,7 @@ function formatDuration(seconds) {
 
 /** @param {AlarmStatus} alarm */
 function alarmTile({ name, raised, probability }) {
-  const chance = probability === null ? "" : ` · ${Math.round(100 * probability)} %`;
+  const chance = probability === null ? "" : raised && probability < 0.01 ? " · clearing" : ` · ${Math.round(100 * probability)} %`;
   return make("span", raised ? "tile raised" : "tile", `${raised ? "▲ " : ""}${alarmTitle(name)}: ${raised ? "ALARM" : "ok"}${chance}`);
 }
 
