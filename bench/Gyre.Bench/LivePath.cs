@@ -22,7 +22,7 @@ internal static class LivePath
         RigFile rig = Inputs.Rig("pipe16", "alarm.index=mean_conductivity", "alarm.above=0.2");
         string[] cycle = Workshop.Cycle(rig.Settings, 4000);
         var options = new MonitorOptions(shop["feed.csv"], shop["live"]) { Run = new RunOptions { Threads = 1 } };
-        double before = TrackRate(shop, rig, cycle, options), yardstick = Yardstick.Seconds();
+        double before = TrackRate(shop, rig, cycle, options), yardstick = Yardstick.SettledSeconds();
 
         var (written, decided) = (new long[WarmUp + (2 * Measured)], new long[WarmUp + (2 * Measured)]);
         using var stop = new CancellationTokenSource();

@@ -8,7 +8,7 @@ internal static class Speed
 {
     public static void Run()
     {
-        Console.WriteLine($"== Gyre's vectors: {VectorWidths.Widest}. A yardstick: {1e6 * Yardstick.Seconds():F0} µs with OpenBLAS's {Yardstick.Kernel} kernel.");
+        Console.WriteLine($"== Gyre's vectors: {VectorWidths.Widest}. A yardstick: {1e6 * Yardstick.SettledSeconds():F0} µs with OpenBLAS's {Yardstick.Kernel} kernel.");
         ElementSpeed.Run();
         CollocationSpeed.Run();
         KernelSpeed.Run();

@@ -21,6 +21,9 @@ internal static unsafe partial class Yardstick
     /// <summary>Times the yardstick now. Refilling the matrix is not counted.</summary>
     public static double Seconds() => Seconds(Order);
 
+    /// <summary>For a job that can be timed only once. A first timing pays for loading OpenBLAS, and would flatter the job.</summary>
+    public static double SettledSeconds() => Ratio(Seconds, () => 1);
+
     /// <summary>Times a factorisation of another order.</summary>
     public static double Seconds(int size)
     {
