@@ -1,5 +1,6 @@
 using Gyre.Analysis;
 using Gyre.Simulation;
+using Gyre.Tests;
 using MathNet.Numerics.Statistics;
 
 namespace Gyre.Bench;
@@ -37,19 +38,13 @@ internal static class Coverage
     private static string Measure(Settings settings, int frames, int runs)
     {
         (Model model, Simulator simulator) = (Model.Create(settings), new Simulator(settings));
-        var grid = new PixelGrid(settings.Rig.Vessel, 20);
-        (Imager imager, var truthOf) = (new Imager(model, grid), simulator.Probe([.. grid.Inside.Select(grid.CentreOf)]));
+        var scorer = new Scorer(simulator, new PixelGrid(settings.Rig.Vessel, 20));
+        Imager imager = scorer.ImagerFor(model);
         (double Covered, double Square)[] results = [.. Enumerable.Range(1, runs).AsParallel().AsOrdered().Select(seed =>
         {
             var options = new RunOptions { Seed = seed, Threads = 1 };
             var tracker = new Tracker(model, options);
-            List<(double Error, double Sd)> pixels = [];
-            foreach (SimulatedFrame simulated in simulator.Run(new Scenario { Frames = frames, Background = 1 }, seed))
-            {
-                FieldImage image = imager.Render(tracker.Update(simulated.Frame).Posterior);
-                pixels.AddRange(truthOf(simulated).Zip(grid.Inside, (truth, pixel) => (truth - image.LogMean[pixel], (double)image.LogSd[pixel])));
-            }
-            return (pixels.Average(pixel => Math.Abs(pixel.Error) < 1.6449 * pixel.Sd ? 1 : 0), pixels.Average(pixel => pixel.Error * pixel.Error));
+            return scorer.Score(simulator.Run(new Scenario { Frames = frames, Background = 1 }, seed).Select(truth => (truth, imager.Render(tracker.Update(truth.Frame).Posterior))));
         })];
         (double mean, double sd) = results.Select(result => result.Covered).MeanStandardDeviation();
         return $"{mean:F3} ± {sd / Math.Sqrt(runs):F3} ({Math.Sqrt(results.Average(result => result.Square)):F3})";

@@ -22,12 +22,12 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
     private static readonly SemaphoreSlim Builders = new(Environment.ProcessorCount);
 
     private readonly Dictionary<string, bool> _announced = [];
+    private readonly Silence _silence = new();
     private Pilot? _pilot = new(description.Rig, description.Source, description.Reference);
     private TrackingRun? _run;
     private FrameDecoder? _decoder;
-    private long _lastFrameAt = Stopwatch.GetTimestamp(), _firstFrameAt, _steppedAt, _flushedAt, _pilotSavedAt, _gaps;
+    private long _firstFrameAt, _flushedAt, _pilotSavedAt, _gaps;
     private int _modelledFrames, _savedMessages;
-    private bool _staleIsLogged;
 
     /// <summary>Where the feed had got to at the last message taken.</summary>
     public Place? Place { get; private set; }
@@ -42,7 +42,7 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
     /// <summary>Whether <see cref="Tend"/> may have to wait for the disk.</summary>
     public bool MayRollOver => _run?.IsFull == true;
 
-    public bool IsStale { get; private set; }
+    public bool IsStale => _silence.IsStale;
 
     public IReadOnlyList<string> Warnings { get; private set; } = [];
 
@@ -75,11 +75,12 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
         (_pilot, _decoder) = (null, FrameDecoder.Restore(description.Rig, description.Source, feed.Part("decoder")));
         _run = InTurn(() => new TrackingRun(folder, checkpoints, description, results, model: null, saved) { SaveFeed = KeepFeed }, CancellationToken.None);
         (Warnings, ReadyAt) = ([.. feed.Keep("warnings", "")!.Split('\n', StringSplitOptions.RemoveEmptyEntries), .. _run.Notes], Stopwatch.GetTimestamp());
-        _steppedAt = IsStale ? 0 : ReadyAt;
+        if (!IsStale)
+            _silence.ExcuseUntilNow();
         foreach (AlarmState alarm in _run.Alarms)
             _announced[alarm.Name] = alarm.IsRaised;
         if (_run is { Latest: { } posterior, LastFrame: { } frame })
-            Latest = new LatestFrame(_run.Model, new Assessment(new Estimate(frame.Number, posterior, Step: null, Failure: null), posterior.Indices(), [.. _run.Alarms], 0), _lastFrameAt, _run.Files);
+            Latest = new LatestFrame(_run.Model, new Assessment(new Estimate(frame.Number, posterior, Step: null, Failure: null), posterior.Indices(), [.. _run.Alarms], 0), _silence.LastFrameAt, _run.Files);
     }
 
     /// <summary>Takes in one message.</summary>
@@ -89,7 +90,7 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
     /// <param name="stop">Abandons slow work.</param>
     public void Take(Message message, bool isLive, bool skip, CancellationToken stop)
     {
-        if (isLive && Stopwatch.GetElapsedTime(_lastFrameAt, message.Arrived).TotalSeconds is var silence && silence > StaleSeconds)
+        if (isLive && _silence.SecondsUntil(message.Arrived) is var silence && silence > StaleSeconds)
             message = message with { SilenceSeconds = silence };
         (int before, long skipped) = (_pilot?.Frames ?? 0, _decoder?.Skipped ?? 0);
         _pilot?.Add(message);
@@ -101,7 +102,8 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
             _decoder!.Keep(unread);
         Frame? frame = _pilot?.IsFull == true ? null : _decoder?.Decode(message, skip && IsSettled);
         bool isFrame = frame is not null || _pilot?.Frames > before || _decoder?.Skipped > skipped;
-        _lastFrameAt = isFrame ? message.Arrived : _lastFrameAt;
+        if (isFrame)
+            _silence.LastFrameAt = message.Arrived;
         Doubt = isFrame ? null
             : $"The last line that came was no frame of this rig, was all zeros, or was no later than the frame before: {IO.Formats.InputException.Quote(message.Text, 60)}";
         try
@@ -218,22 +220,21 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
     private void Step(Frame frame, bool isNews, CancellationToken stop)
     {
         Assessment assessment = _run!.Step(frame, stop);
-        (_gaps, _steppedAt) = (_gaps + assessment.GapFrames, Stopwatch.GetTimestamp());
+        _gaps += assessment.GapFrames;
+        _silence.ExcuseUntilNow();
         if (!isNews)
             return;
-        Latest = new LatestFrame(_run.Model, assessment, _lastFrameAt, _run.Files) { LagSeconds = Stopwatch.GetElapsedTime(_lastFrameAt).TotalSeconds };
+        Latest = new LatestFrame(_run.Model, assessment, _silence.LastFrameAt, _run.Files) { LagSeconds = _silence.SecondsUntil(Stopwatch.GetTimestamp()) };
         foreach (AlarmState alarm in assessment.Alarms.Where(alarm => alarm.IsRaised != _announced.GetValueOrDefault(alarm.Name)))
             announce(new AlarmEvent(alarm.Name, _announced[alarm.Name] = alarm.IsRaised, alarm.Probability, frame.Number, frame.TimeSeconds));
     }
 
-    // Time spent on a backlog is no silence of the feed.
     private void WatchStaleness(long now)
     {
-        if (Stopwatch.GetElapsedTime(Math.Max(_lastFrameAt, _steppedAt), now).TotalSeconds > StaleSeconds == IsStale)
+        if (!_silence.Judge(now, StaleSeconds))
             return;
-        IsStale = !IsStale;
-        if (_run?.LastFrame is { } last && _staleIsLogged != IsStale)
-            _run.Note(new AlarmState(Alarm.StaleFeed, _staleIsLogged = IsStale, Changed: true, Probability: null), last);
+        if (_run?.LastFrame is { } last && _silence.TakeForLog())
+            _run.Note(new AlarmState(Alarm.StaleFeed, IsStale, Changed: true, Probability: null), last);
         announce(new AlarmEvent(Alarm.StaleFeed, IsStale, Probability: null, _run?.LastFrame?.Number, _run?.LastFrame?.TimeSeconds));
     }
 
@@ -249,13 +250,9 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
     private void KeepFeed(Memo memo)
     {
         Place = memo.Keep("place", Place?.Mark) is { } mark ? new Place(memo.Keep("offset", Place?.Offset ?? 0), mark) : null;
-        (_gaps, _staleIsLogged) = (memo.Keep("gaps", _gaps), memo.Keep("stale_is_logged", _staleIsLogged));
-        double now = (DateTime.UtcNow - DateTime.UnixEpoch).TotalSeconds, lastFrame = memo.Keep("last_frame_unix_s", now - Stopwatch.GetElapsedTime(_lastFrameAt).TotalSeconds);
-        if (memo.IsRestoring)
-        {
-            (_lastFrameAt, IsStale) = (Stopwatch.GetTimestamp() - (long)(Math.Max(0, now - lastFrame) * Stopwatch.Frequency), _staleIsLogged);
-        }
-        else if (IsSettled)
+        _gaps = memo.Keep("gaps", _gaps);
+        _silence.Keep(memo);
+        if (IsSettled && !memo.IsRestoring)
         {
             _decoder!.Keep(memo.Part("decoder"));
             memo.Keep("warnings", string.Join('\n', Warnings.Except(_run!.Notes)));

@@ -25,7 +25,6 @@ internal static class Pipe
 internal sealed class Trial(Settings truth)
 {
     private readonly Simulator _simulator = new(truth);
-    private readonly PixelGrid _grid = new(truth.Rig.Vessel, 14);
 
     public SimulatedFrame[] Simulate(Scenario scenario, int seed) => [.. _simulator.Run(scenario, seed)];
 
@@ -40,9 +39,9 @@ internal sealed class Trial(Settings truth)
     /// <summary>The share of pixels inside their 90 % intervals, and the r.m.s. error of the log-conductivity.</summary>
     public (double Coverage, double Error) Score(Model model, IEnumerable<SimulatedFrame> frames, IEnumerable<Estimate> estimates)
     {
-        var (imager, truthOf) = (new Imager(model, _grid), _simulator.Probe([.. _grid.Inside.Select(_grid.CentreOf)]));
-        var pixels = frames.Zip(estimates.Select(estimate => imager.Render(estimate.Posterior)))
-            .SelectMany(pair => truthOf(pair.First).Zip(_grid.Inside, (value, i) => (Error: value - pair.Second.LogMean[i], Sd: pair.Second.LogSd[i]))).ToArray();
-        return (pixels.Average(pixel => Math.Abs(pixel.Error) < 1.6449 * pixel.Sd ? 1 : 0), pixels.Select(pixel => pixel.Error).Rms());
+        var scorer = new Scorer(_simulator, new PixelGrid(truth.Rig.Vessel, 14));
+        Imager imager = scorer.ImagerFor(model);
+        (double coverage, double square) = scorer.Score(frames.Zip(estimates.Select(estimate => imager.Render(estimate.Posterior))));
+        return (coverage, Math.Sqrt(square));
     }
 }
