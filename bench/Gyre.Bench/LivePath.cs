@@ -13,58 +13,55 @@ namespace Gyre.Bench;
 
 internal static class LivePath
 {
-    private const int WarmUp = 6000, Measured = 15_000;
+    private const int FramesARound = 1000, WarmUp = 6, Rounds = 20;
 
-    /// <summary>Both paths write the same files, with an alarm and one image in a thousand. The feed is a growing file.</summary>
+    /// <summary>
+    /// Both paths write the same files, with an alarm and one image in a thousand. The feed is a growing file.
+    /// The yardstick is timed before every round and sets its pace, so that a machine's changing speed cancels.
+    /// </summary>
     public static void RunSpeed()
     {
         using var shop = new Workshop();
         RigFile rig = Inputs.Rig("pipe16", "alarm.index=mean_conductivity", "alarm.above=0.2");
         string[] cycle = Workshop.Cycle(rig.Settings, 4000);
         var options = new MonitorOptions(shop["feed.csv"], shop["live"]) { Run = new RunOptions { Threads = 1 } };
-        double before = TrackRate(shop, rig, cycle, options), yardstick = Yardstick.SettledSeconds();
+        double track = TrackCost(shop, rig, cycle, options);
 
-        var (written, decided) = (new long[WarmUp + (2 * Measured)], new long[WarmUp + (2 * Measured)]);
+        var decided = new long[(WarmUp + (2 * Rounds)) * FramesARound];
+        using var feed = new FileStream(shop["feed.csv"], FileMode.Append, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
         using var stop = new CancellationTokenSource();
         using var monitor = new SensorMonitor(rig, options);
         using WebServer server = WebServer.Start(monitor, new WebOptions { Port = 0, Token = null });
         monitor.Decided += latest => decided[latest.Assessment.Estimate.Frame - 1] = Stopwatch.GetTimestamp();
         Task run = Task.Factory.StartNew(() => monitor.Run(stop.Token), TaskCreationOptions.LongRunning);
-        Process browser = shop.Start("chromium", [
+        shop.Start("chromium", [
             "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", "--window-size=1600,1000",
             "--remote-debugging-port=0", $"--user-data-dir={shop["browser"]}", .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(), $"{server.Address}"]);
-        void Await(int frames)
+
+        // Writes a round's lines so many yardsticks apart, and returns the yardsticks from the writing of each to its decision.
+        int sent = 0;
+        double[] Round(double yardsticksApart)
         {
-            while (monitor.Status().Frame != frames && !run.IsCompleted)
-                Thread.Sleep(50);
+            (double yardstick, var clock, var written) = (QuickestYardstick(), Stopwatch.StartNew(), new long[FramesARound]);
+            for (int i = 0; i < FramesARound; i++)
+            {
+                while (clock.Elapsed.TotalSeconds < i * yardsticksApart * yardstick)
+                    Thread.Sleep(1);
+                written[i] = Stopwatch.GetTimestamp();
+                feed.Write(Encoding.UTF8.GetBytes(cycle[sent++ % cycle.Length] + "\n"));
+            }
+            while (Volatile.Read(ref decided[sent - 1]) == 0 && !run.IsCompleted)
+                Thread.Sleep(5);
+            return [.. written.Zip(decided[(sent - FramesARound)..], (from, to) => Stopwatch.GetElapsedTime(from, to).TotalSeconds / yardstick)];
         }
 
         Thread.Sleep(4000);
-        shop.Write("feed.csv", cycle, WarmUp + Measured);
-        Await(WarmUp + Measured);
-        double live = Measured / Stopwatch.GetElapsedTime(decided[WarmUp - 1], decided[WarmUp + Measured - 1]).TotalSeconds;
-
-        using (var feed = new FileStream(shop["feed.csv"], FileMode.Append, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0))
-        {
-            var clock = Stopwatch.StartNew();
-            for (int sent = 0, frame = WarmUp + Measured; sent < Measured; sent++, frame++)
-            {
-                while (clock.Elapsed.TotalSeconds < sent / (before / 2))
-                    Thread.Sleep(1);
-                written[frame] = Stopwatch.GetTimestamp();
-                feed.Write(Encoding.UTF8.GetBytes(cycle[frame % cycle.Length] + "\n"));
-            }
-        }
-        Await(decided.Length);
-        long requests = server.Requests;
-        browser.Kill(entireProcessTree: true);
+        double live = Enumerable.Range(0, WarmUp + Rounds).Select(_ => Round(0).Max() / FramesARound).ToArray()[WarmUp..].Average();
+        double[] delays = [.. Enumerable.Range(0, Rounds).SelectMany(_ => Round(2 * track))];
         stop.Cancel();
         run.Wait();
-
-        double track = (before + TrackRate(shop, rig, cycle, options)) / 2;
-        double[] delays = [.. written.Zip(decided, (from, to) => Stopwatch.GetElapsedTime(from, to).TotalSeconds / yardstick).TakeLast(Measured)];
-        Console.WriteLine($"Track {track:F0} frames a second; live {live:F0}, with a browser that made {requests} requests: {live / track:P0}");
-        Console.WriteLine($"At {before / 2:F0} a second, yardsticks from a line being written to its alarm decision: median {delays.Median():F0}, 99 % within {delays.Quantile(0.99):F0}, most {delays.Max():F0}");
+        Console.WriteLine($"Yardsticks a frame: track {track:F1}; live {live:F1}, with a browser that made {server.Requests} requests. That is {track / live:P0} of the frame rate");
+        Console.WriteLine($"At half of track's rate, yardsticks from a line being written to its alarm decision: median {delays.Median():F0}, 99 % within {delays.Quantile(0.99):F0}, most {delays.Max():F0}");
     }
 
     /// <summary>The real command on standard input, with eight electrodes for speed, and its routes read as a dashboard reads them.</summary>
@@ -88,18 +85,22 @@ internal static class LivePath
         }
     }
 
-    private static double TrackRate(Workshop shop, RigFile rig, string[] cycle, MonitorOptions options)
+    // The quickest, as one that the browser interrupted would flatter the monitor.
+    private static double QuickestYardstick() => Enumerable.Range(0, 3).Min(_ => Yardstick.Seconds());
+
+    private static double TrackCost(Workshop shop, RigFile rig, string[] cycle, MonitorOptions options)
     {
-        using Recording recording = Recording.Open(shop.Write("recording.csv", cycle, WarmUp + Measured), rig);
+        using Recording recording = Recording.Open(shop.Write("recording.csv", cycle, (WarmUp + Rounds) * FramesARound), rig);
         using var run = TrackingRun.Start(shop["track"], recording, new RunDescription("track", recording, options.Run), options.Results with { RollFrames = null, CheckpointSeconds = 3 },
             () => Model.Create(rig.Settings, recording.Read(), options.Run));
-        long start = 0;
-        foreach (Rigs.Frame frame in recording.Read())
+        using IEnumerator<Rigs.Frame> frames = recording.Read().GetEnumerator();
+        return Enumerable.Range(0, WarmUp + Rounds).Select(_ => 1 / QuickestYardstick() * Yardstick.Time(() =>
         {
-            run.SaveIfDue();
-            run.Step(frame);
-            start = frame.Number == WarmUp ? Stopwatch.GetTimestamp() : start;
-        }
-        return Measured / Stopwatch.GetElapsedTime(start).TotalSeconds;
+            for (int i = 0; i < FramesARound && frames.MoveNext(); i++)
+            {
+                run.SaveIfDue();
+                run.Step(frames.Current);
+            }
+        }) / FramesARound).ToArray()[WarmUp..].Average();
     }
 }

@@ -11,16 +11,17 @@ const RAMPS = {
 const CORE_GREY = [205, 211, 219];
 
 /**
+ * Writes a value's red, green, blue and alpha. It runs for every pixel of a live picture, so it makes no arrays.
+ * @param {Uint8ClampedArray} channels
+ * @param {number} start
  * @param {Scale} scale
  * @param {number} value
- * @returns {number[]} Red, green and blue.
  */
-function colourOf(scale, value) {
-  if (value === -Infinity) return CORE_GREY;
-  const share = Math.min(1, Math.max(0, (value - scale.low) / (scale.high - scale.low)));
-  const place = share * (scale.ramp.length - 1);
-  const index = Math.min(scale.ramp.length - 2, Math.floor(place));
-  return scale.ramp[index].map((channel, i) => channel + (place - index) * (scale.ramp[index + 1][i] - channel));
+function paintPixel(channels, start, { low, high, ramp }, value) {
+  const place = Math.min(1, Math.max(0, (value - low) / (high - low) || 0)) * (ramp.length - 1);
+  const index = Math.min(ramp.length - 2, Math.floor(place));
+  for (let i = 0; i < 3; i++) channels[start + i] = value === -Infinity ? CORE_GREY[i] : ramp[index][i] + (place - index) * (ramp[index + 1][i] - ramp[index][i]);
+  channels[start + 3] = 255;
 }
 
 /**

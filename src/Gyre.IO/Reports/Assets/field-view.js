@@ -12,22 +12,26 @@ const FIELD_VIEW = { width: 520, height: 440, centre: 220, radius: 186 };
  * @returns {Float32Array} Natural logarithms, bottom row first, NaN outside the vessel and −∞ in the core.
  */
 function unpackImage(packed) {
-  return Float32Array.from(atob(packed.levels), (character) => {
-    const level = character.charCodeAt(0);
+  const levels = atob(packed.levels);
+  return new Float32Array(levels.length).map((_, i) => {
+    const level = levels.charCodeAt(i);
     return level === 0 ? NaN : level === 1 ? -Infinity : packed.logLow + ((level - 2) / 253) * (packed.logHigh - packed.logLow);
   });
 }
 
 /**
- * Sizes a canvas at twice its drawing units, for sharp screens.
+ * Clears a canvas, and sizes it if need be.
  * @param {HTMLCanvasElement} canvas
  * @param {number} width
  * @param {number} height
+ * @param {number} [density] Pixels to a drawing unit. Two stay sharp on any screen, and in print.
  */
-function startDrawing(canvas, width, height) {
-  [canvas.width, canvas.height] = [2 * width, 2 * height];
+function startDrawing(canvas, width, height, density = 2) {
+  const [across, down] = [Math.round(density * width), Math.round(density * height)];
+  if (canvas.width !== across || canvas.height !== down) [canvas.width, canvas.height] = [across, down];
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  context.scale(2, 2);
+  context.setTransform(density, 0, 0, density, 0, 0);
+  context.clearRect(0, 0, width, height);
   Object.assign(context, { font: "13px system-ui, sans-serif", textBaseline: "middle", fillStyle: INK, strokeStyle: INK });
   return context;
 }
@@ -42,8 +46,12 @@ function toBitmap(values, across, scale) {
   const pixels = new ImageData(across, rows);
   const neighbours = [0, 1, -1, across, -across, across + 1, across - 1, 1 - across, -1 - across];
   for (let i = 0; i < values.length; i++) {
-    const offset = neighbours.find((step) => values[i + step] < Infinity && Math.abs(((i + step) % across) - (i % across)) < 2);
-    if (offset !== undefined) pixels.data.set([...colourOf(scale, values[i + offset]), 255], 4 * ((rows - 1 - Math.floor(i / across)) * across + (i % across)));
+    for (const step of neighbours) {
+      const value = values[i + step];
+      if (!(value < Infinity && Math.abs(((i + step) % across) - (i % across)) < 2)) continue;
+      paintPixel(pixels.data, 4 * ((rows - 1 - Math.floor(i / across)) * across + (i % across)), scale, value);
+      break;
+    }
   }
   const bitmap = Object.assign(document.createElement("canvas"), { width: across, height: rows });
   bitmap.getContext("2d")?.putImageData(pixels, 0, 0);
@@ -103,12 +111,11 @@ function drawColourBar(context, scale, left, top, height) {
  * @param {RigShape} rig
  * @param {Float32Array} image
  * @param {Scale} scale
- * @param {boolean} [withBar]
- * @param {number[]} [faulty] The numbers of electrodes to cross out.
+ * @param {{ withBar?: boolean, faulty?: number[], density?: number }} [options] `faulty` has the numbers of electrodes to cross out.
  */
-function drawField(canvas, rig, image, scale, withBar = true, faulty = []) {
+function drawField(canvas, rig, image, scale, { withBar = true, faulty = [], density } = {}) {
   const { width, height, centre, radius } = FIELD_VIEW;
-  const context = startDrawing(canvas, width, height);
+  const context = startDrawing(canvas, width, height, density);
   drawVessel(context, rig, image, scale, centre, radius);
   if (withBar) drawColourBar(context, scale, width - 74, centre - radius, 2 * radius);
   Object.assign(context, { lineWidth: 6, textAlign: "center", font: `${rig.electrodes.length > 32 ? 10 : 13}px system-ui, sans-serif` });

@@ -157,7 +157,7 @@ function showPictures(data) {
   if (data.segments !== null) {
     const solids = Float32Array.from(atob(data.segments), (material) => [0, -1, 1][material.charCodeAt(0)]);
     element("solids").hidden = false;
-    drawField(canvasElement("segments"), data.rig, solids, { low: -1, high: 1, ramp: RAMPS.ratio }, false);
+    drawField(canvasElement("segments"), data.rig, solids, { low: -1, high: 1, ramp: RAMPS.ratio }, { withBar: false });
   }
   if (means.length === 1) {
     for (const id of ["play", "position", "view", "history"]) element(id).hidden = true;

@@ -30,6 +30,7 @@ class Pictures {
       const picture = JSON.parse(await fetchText(`api/picture?n=${wanted}`));
       if (picture && !this.isLive && this.position.value === wanted) this.draw(picture);
     };
+    addEventListener("resize", () => this.draw(this.shown));
     this.draw(null);
   }
 
@@ -61,7 +62,10 @@ class Pictures {
       const { low, high } = this.scales[id] ?? { low: Infinity, high: -Infinity };
       const scale = { low: Math.min(low, step * Math.floor(needed.low / step)), high: Math.max(high, step * Math.ceil(needed.high / step)), ramp };
       if (picture) this.scales[id] = scale;
-      drawField(canvasElement(id), this.rig.shape, image, scale, picture !== null, this.isLive ? this.faulty : []);
+
+      // No more pixels than the screen shows: a viewer with no graphics card may share its cores with the filter.
+      const density = (devicePixelRatio * canvasElement(id).clientWidth) / FIELD_VIEW.width || 1;
+      drawField(canvasElement(id), this.rig.shape, image, scale, { withBar: picture !== null, faulty: this.isLive ? this.faulty : [], density });
     }
   }
 }

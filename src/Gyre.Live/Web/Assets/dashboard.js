@@ -6,16 +6,16 @@ function showStatus(status) {
   const isStale = raised.some((alarm) => alarm.name === "stale_feed");
   const age = status.age_s === null ? "Waiting for the first frame" : `Last frame ${formatDuration(status.age_s)} ago`;
   document.body.classList.remove("lost");
-  document.title = `${raised.length > 0 ? "▲ " : ""}${status.name} · Gyre`;
-  element("name").textContent = status.name;
-  element("age").textContent = status.phase === "failed" ? "Not running" : status.phase === "settling" ? `${age} · settling` : age;
+  showText(document.getElementsByTagName("title")[0], `${raised.length > 0 ? "▲ " : ""}${status.name} · Gyre`);
+  showText(element("name"), status.name);
+  showText(element("age"), status.phase === "failed" ? "Not running" : status.phase === "settling" ? `${age} · settling` : age);
   element("age").className = isStale || status.age_s === null ? "tile caution" : "tile";
   showChanged(element("alarms"), status.alarms.map(alarmTile));
   showChanged(element("problems"), status.problems.map((problem) => make("li", "", problem)));
 
   const faults = Object.entries(status.faulty_electrodes).map(([number, reason]) => `${number} (${reason})`);
   const core = status.core_absent_probability === null ? "" : ` The core is grey; the probability that there is none is ${Math.round(100 * status.core_absent_probability)} %.`;
-  element("electrodes").textContent = status.frame === null ? "" : (faults.length > 0 ? `Electrodes left out: ${faults.join(", ")}.` : "Every electrode is sound.") + core;
+  showText(element("electrodes"), status.frame === null ? "" : (faults.length > 0 ? `Electrodes left out: ${faults.join(", ")}.` : "Every electrode is sound.") + core);
   const { filtered, skipped, malformed, out_of_order: late, gaps } = status.counts;
   element("counts").textContent = `Frames: ${filtered} filtered, ${gaps} missing, ${skipped} skipped, ${malformed} malformed, ${late} out of order.`
     + (status.lag_s === null ? "" : ` Lag ${formatNumber(1000 * status.lag_s, 2)} ms.`);
@@ -25,28 +25,33 @@ function showStatus(status) {
   /** @type {{ text: string, pictures: Pictures, trends: Trends } | null} */
   let views = null;
   let trendsDrawnAt = -Infinity;
+  let alarmLog = "";
 
-  keepDoing(250, async () => {
+  // Everything is fetched first and shown together, so that the browser paints once a round.
+  keepDoing(300, async () => {
     /** @type {SensorStatus} */
     const status = JSON.parse(await fetchText("api/state"));
-    const wasLost = document.body.classList.contains("lost");
-    showStatus(status);
-    if (status.phase === "failed") return;
+    if (status.phase === "failed") return showStatus(status);
 
     // The monitor may have come back with another rig file.
-    if (views === null || wasLost) {
+    if (views === null || document.body.classList.contains("lost")) {
       const text = await fetchText("api/rig");
       if (views !== null && views.text !== text) location.reload();
       views ??= { text, pictures: new Pictures(JSON.parse(text)), trends: new Trends(JSON.parse(text)) };
     }
 
-    /** @type {LivePicture | null} */
-    const picture = JSON.parse(await fetchText("api/picture"));
-    if (picture === null) return;
-    views.pictures.offer(picture, Object.keys(status.faulty_electrodes).map(Number));
-    if (performance.now() - trendsDrawnAt < 900) return;
-    trendsDrawnAt = performance.now();
-    await views.trends.refresh(picture);
-    showAlarmLog(element("alarm-log"), await fetchText("api/alarms"));
+    try {
+      /** @type {LivePicture | null} */
+      const picture = JSON.parse(await fetchText("api/picture"));
+      if (picture !== null && performance.now() - trendsDrawnAt > 900) {
+        trendsDrawnAt = performance.now();
+        const log = await fetchText("api/alarms");
+        await views.trends.refresh(picture);
+        if (log !== alarmLog) showAlarmLog(element("alarm-log"), (alarmLog = log));
+      }
+      if (picture !== null) views.pictures.offer(picture, Object.keys(status.faulty_electrodes).map(Number));
+    } finally {
+      showStatus(status);
+    }
   }, () => showLost(element("age")));
 }

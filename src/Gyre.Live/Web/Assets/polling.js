@@ -60,6 +60,14 @@ function showChanged(parent, children) {
   if (parent.textContent !== children.map((child) => child.textContent).join("")) parent.replaceChildren(...children);
 }
 
+/**
+ * @param {HTMLElement} parent
+ * @param {string} text
+ */
+function showText(parent, text) {
+  if (parent.textContent !== text) parent.textContent = text;
+}
+
 /** @param {HTMLElement} tile Says that the page has lost its server. */
 function showLost(tile) {
   if (document.body.classList.contains("lost")) return;
