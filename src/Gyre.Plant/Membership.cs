@@ -80,10 +80,10 @@ internal sealed class Membership : IFatalErrorHandler, IDisposable
         silo.Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = plant.Cluster);
         silo.ConfigureEndpoints(plant.ClusterAddress, port, gatewayPort: 0, listenOnAnyHostAddress: false);
 
-        // A dead node is noticed in about ten seconds, and a cluster that died whole can be joined again in fifteen.
+        // A node that falls silent is given three of the longest probes. A cluster that died whole can be joined again in fifteen seconds.
         silo.Configure<ClusterMembershipOptions>(options =>
         {
-            (options.ProbeTimeout, options.NumMissedProbesLimit) = (TimeSpan.FromSeconds(2.5), 3);
+            (options.ProbeTimeout, options.MaxProbeTimeout, options.NumMissedProbesLimit) = (TimeSpan.FromSeconds(2.5), TimeSpan.FromSeconds(4), 3);
             (options.IAmAliveTablePublishTimeout, options.TableRefreshTimeout) = (TimeSpan.FromSeconds(5), TimeSpan.FromSeconds(5));
         });
         silo.Configure<SiloMessagingOptions>(options => options.ResponseTimeout = TimeSpan.FromSeconds(10));

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Gyre.IO.Formats;
@@ -18,6 +19,7 @@ public sealed class PlantNode : IDisposable
     private readonly PlantFile _plant;
     private readonly NodeLog _log;
     private readonly WebServer _server;
+    private readonly ConcurrentDictionary<string, AlarmStatus[]> _lastRaised = [];
     private Membership? _membership;
 
     /// <summary>Starts serving. Nodes of a cluster may share a machine and a plant file, so in a cluster a port that is taken gives way to a free one.</summary>
@@ -102,7 +104,7 @@ public sealed class PlantNode : IDisposable
 
             // Only once all have answered, and half the surplus at a time, so that moves never overshoot.
             var sensors = await LookAtAll(membership);
-            ILookup<SiloAddress?, string> hosted = sensors.ToLookup(sensor => sensor.Node, sensor => sensor.Name);
+            ILookup<SiloAddress?, string> hosted = sensors.ToLookup(sensor => sensor.Node, sensor => sensor.Status.Name);
             (int fewest, SiloAddress busiest) = (nodes.Min(node => hosted[node].Count()), nodes.MaxBy(node => hosted[node].Count())!);
             int surplus = hosted.Contains(null) ? 0 : (hosted[busiest].Count() - fewest) / 2;
             await Task.WhenAll(hosted[busiest].Shuffle().Take((surplus + 1) / 2).Select(name => Ask(async () =>
@@ -113,11 +115,21 @@ public sealed class PlantNode : IDisposable
         }
     }
 
-    private Task<(string Name, SiloAddress? Node, string Status)[]> LookAtAll(Membership? membership) => Task.WhenAll(_plant.Sensors.Keys.Select(async name =>
-        membership is not null && await Ask(() => membership.Sensor(name).Look()) is var (node, status) ? (name, node, status) : (name, (SiloAddress?)null, Unreachable(name))));
+    private Task<(SiloAddress? Node, SensorStatus Status)[]> LookAtAll(Membership? membership) => Task.WhenAll(_plant.Sensors.Keys.Select(async name =>
+        membership is not null && await Ask(() => membership.Sensor(name).Look()) is var (node, status)
+            ? (node, WithRaisedAlarms(JsonSerializer.Deserialize<SensorStatus>(status, SensorStatus.Json)!)) : ((SiloAddress?)null, Unreachable(name))));
 
-    private string Unreachable(string name) => JsonSerializer.Serialize(
-        new SensorStatus(name, SensorPhase.Failed) { Problems = [_membership is null ? "This node has not joined the cluster." : "It does not answer. It may be moving to another node."] }, SensorStatus.Json);
+    private SensorStatus Unreachable(string name) => WithRaisedAlarms(
+        new SensorStatus(name, SensorPhase.Failed) { Problems = [_membership is null ? "This node has not joined the cluster." : "It does not answer. It may be moving to another node."] });
+
+    // While a sensor is between nodes, the alarms that were last seen raised stay on show.
+    private SensorStatus WithRaisedAlarms(SensorStatus status)
+    {
+        if (status.Frame is null)
+            return status with { Alarms = [.. _lastRaised.GetValueOrDefault(status.Name, []), .. status.Alarms] };
+        _lastRaised[status.Name] = [.. status.Alarms.Where(alarm => alarm is { Raised: true, Name: not Analysis.Alarm.StaleFeed })];
+        return status;
+    }
 
     private async Task<Reply?> Answer(string path, string? number)
     {
@@ -129,7 +141,7 @@ public sealed class PlantNode : IDisposable
             case ["", "health"]:
                 return membership is null ? Reply.Text("this node has not joined the cluster\n", 503) : Reply.Text("ok\n");
             case ["", "metrics"]:
-                return await Metrics.Of((await LookAtAll(membership)).Select(sensor => JsonSerializer.Deserialize<SensorStatus>(sensor.Status, SensorStatus.Json)!));
+                return await Metrics.Of((await LookAtAll(membership)).Select(sensor => sensor.Status));
             case ["", "api", "plant"]:
                 return new Reply(new JsonObject
                 {
@@ -137,7 +149,7 @@ public sealed class PlantNode : IDisposable
                     ["nodes"] = new JsonArray([.. (membership?.Nodes ?? []).Select(node => (JsonNode)node.Endpoint.ToString())]),
                     ["sensors"] = new JsonArray([.. (await LookAtAll(membership)).Select(sensor =>
                     {
-                        JsonNode status = JsonNode.Parse(sensor.Status)!;
+                        JsonNode status = JsonSerializer.SerializeToNode(sensor.Status, SensorStatus.Json)!;
                         status["node"] = sensor.Node?.Endpoint.ToString();
                         return status;
                     })]),
@@ -145,7 +157,7 @@ public sealed class PlantNode : IDisposable
             case ["", "sensor", var name, var route] when _plant.Sensors.ContainsKey(name):
                 return route == "" ? SensorRoutes.Page
                     : membership is not null && await Ask(() => membership.Sensor(name).Answer("/" + route, number)) is var (body, type, code) ? new Reply(body, type, code)
-                    : route == "api/state" ? new Reply(Unreachable(name)) : Reply.Text("This sensor does not answer.\n", 503);
+                    : route == "api/state" ? new Reply(JsonSerializer.Serialize(Unreachable(name), SensorStatus.Json)) : Reply.Text("This sensor does not answer.\n", 503);
             default:
                 return null;
         }

@@ -75,10 +75,12 @@ internal sealed class Child : IDisposable
         return Process.ExitCode;
     }
 
+    public Task Signal(string name) => Process.Start(Find("sh"), ["-c", $"kill -{name} $0", $"{Process.Id}"]).WaitForExitAsync();
+
     /// <summary>Asks it to stop, as Ctrl-C or systemd does.</summary>
     public async Task<int> Terminate()
     {
-        await Process.Start(Find("sh"), ["-c", "kill -TERM $0", $"{Process.Id}"]).WaitForExitAsync();
+        await Signal("TERM");
         return await Ends();
     }
 

@@ -90,6 +90,35 @@ public sealed class FailoverTests
     }
 }
 
+public sealed class SilentNodeTests
+{
+    // A frozen process keeps its connections open and says nothing, as does a machine that has lost its power or its network. Each has its own disk.
+    [Fact]
+    public async Task A_node_that_falls_silent_loses_its_sensors_but_not_their_alarms_and_rejoins_when_it_wakes()
+    {
+        using var cluster = new Cluster();
+        await Task.WhenAll(cluster.Broker.Start(), cluster.Redis.Start());
+        using Node first = new(cluster.File), second = new(cluster.Files.Scratch.Write("elsewhere.toml", File.ReadAllText(cluster.File).Replace("\"out\"", "\"elsewhere\"")));
+        await first.IsShared();
+        await cluster.Subscribed();
+        await cluster.Send(..120);
+        await first.AllReach(120);
+
+        await second.Process.Signal("STOP");
+        var clock = Stopwatch.StartNew();
+        Assert.All(await first.Until(sensors => sensors.Any(sensor => sensor["node"] is null)), sensor => Assert.True(Cluster.IsAlarmed(sensor)));
+        JsonNode[] resumed = await first.Until(sensors => sensors.All(sensor => sensor["frame"] is not null));
+        TestContext.Current.TestOutputHelper!.WriteLine($"Resumed after {clock.Elapsed.TotalSeconds:F1} s");
+        Assert.All(resumed, sensor => Assert.True(Cluster.IsAlarmed(sensor)));
+
+        await second.Process.Signal("CONT");
+        await second.Process.Says("(?s)joining again.*This is node");
+        await first.IsShared();
+        await cluster.Send(120..160);
+        Assert.All(await second.AllReach(160), sensor => Assert.Equal(160, (int)sensor["counts"]!["filtered"]! + (int)sensor["counts"]!["gaps"]!));
+    }
+}
+
 public sealed class OutageTests
 {
     [Fact]

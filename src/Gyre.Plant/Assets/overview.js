@@ -18,7 +18,7 @@ function describeSensor(sensor) {
   ];
   return [
     [make("span", isDown ? "tile caution" : "", isDown ? "not running" : sensor.phase)],
-    raised.length > 0 ? raised.map(alarmTile) : [make("span", "quiet", sensor.frame === null ? "unknown" : "none")],
+    raised.length > 0 ? raised.map(alarmTile) : [make("span", "quiet", sensor.frame === null || isDown ? "unknown" : "none")],
     ...texts.map((text) => [make("span", "", text)]),
   ];
 }
