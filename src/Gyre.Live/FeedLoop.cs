@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Gyre.Analysis;
 using Gyre.IO;
+using Gyre.IO.Formats;
 using Gyre.IO.Formats.Checkpoints;
 using Gyre.IO.Formats.Results;
 using Gyre.Live.Feeds;
@@ -23,7 +24,7 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
 
     private readonly Dictionary<string, bool> _announced = [];
     private readonly Silence _silence = new();
-    private Pilot? _pilot = new(description.Rig, description.Source, description.Reference);
+    private Pilot? _pilot = new(description.Rig, SourceName.Shown(description.Source), description.Reference);
     private TrackingRun? _run;
     private FrameDecoder? _decoder;
     private long _firstFrameAt, _flushedAt, _pilotSavedAt, _gaps;
@@ -72,7 +73,7 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
             _pilot!.Restore(feed);
             return;
         }
-        (_pilot, _decoder) = (null, FrameDecoder.Restore(description.Rig, description.Source, feed.Part("decoder")));
+        (_pilot, _decoder) = (null, FrameDecoder.Restore(description.Rig, SourceName.Shown(description.Source), feed.Part("decoder")));
         _run = InTurn(() => new TrackingRun(folder, checkpoints, description, results, model: null, saved) { SaveFeed = KeepFeed }, CancellationToken.None);
         (Warnings, ReadyAt) = ([.. feed.Keep("warnings", "")!.Split('\n', StringSplitOptions.RemoveEmptyEntries), .. _run.Notes], Stopwatch.GetTimestamp());
         if (!IsStale)
@@ -105,7 +106,7 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
         if (isFrame)
             _silence.LastFrameAt = message.Arrived;
         Doubt = isFrame ? null
-            : $"The last line that came was no frame of this rig, was all zeros, or was no later than the frame before: {IO.Formats.InputException.Quote(message.Text, 60)}";
+            : $"The last line that came was no frame of this rig, was all zeros, or was no later than the frame before: {InputException.Quote(message.Text, 60)}";
         try
         {
             WatchStaleness(message.Arrived);
@@ -202,7 +203,7 @@ internal sealed class FeedLoop(OutputFolder folder, Checkpointer checkpoints, Ru
         Frame[] frames = decoder is null ? [] : [.. pilot.Messages.Select(message => decoder.Decode(message)).OfType<Frame>()];
         if (frames.Length == 0)
         {
-            _modelledFrames = isFinal ? throw new IO.Formats.InputException(description.Source, $"none of the first lines is a frame. {decoder?.LastFault}") : pilot.Frames;
+            _modelledFrames = isFinal ? throw new InputException(SourceName.Shown(description.Source), $"none of the first lines is a frame. {decoder?.LastFault}") : pilot.Frames;
             return;
         }
 

@@ -72,7 +72,7 @@ internal sealed class Pilot
 
     /// <summary>Why these lines give no frame.</summary>
     public InputException Unfit(int? found = null) => new(_source, found is null && _short == 0
-        ? "no frame came. Send one frame a line, as numbers."
+        ? $"no frame came{(_messages.Count > 0 ? $"; the last line was {InputException.Quote(_messages[^1].Text, 60)}" : "")}. Send one frame a line, as plain numbers."
         : _rig.ExplainValueCount(found ?? TextLayout.Detect(_messages.Select((message, i) => new TextLine(i + 1, message.Text)), int.MaxValue, _source).ValueCount, carriesPatterns: false));
 
     /// <summary>A decoder that has seen nothing; null while the lines give no layout that fits the rig.</summary>

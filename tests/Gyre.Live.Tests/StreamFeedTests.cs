@@ -28,6 +28,16 @@ public sealed class StreamFeedTests : IDisposable
     }
 
     [Fact]
+    public async Task A_feed_with_no_frame_in_it_is_refused_with_what_came()
+    {
+        using Child monitor = _sensor.Start("-", []);
+        await monitor.Process.StandardInput.WriteLineAsync("ERROR no probe");
+        monitor.Process.StandardInput.Close();
+        Assert.Equal(2, await monitor.Ends());
+        await monitor.Says("standard input: no frame came; the last line was \"ERROR no probe\"");
+    }
+
+    [Fact]
     public async Task A_looping_replay_ends_when_its_reader_does()
     {
         using Child replay = Child.Gyre(["replay", _sensor.Scratch.Write("three.csv", Sensor.Text(Lines[..3])), "--rig", _sensor.Rig, "--loop"], readOutput: false);

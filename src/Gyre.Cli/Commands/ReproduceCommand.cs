@@ -14,6 +14,8 @@ internal static class ReproduceCommand
     public static Command Create(Terminal terminal)
     {
         var options = new Options();
+        options.Frames.Description = "The Leeds recording, ST1trial3.DAT, from the authors' repository jcockayne/hydrocyclone_code.";
+        options.Out.Description = "The folder for the figures, their numbers and report.html. Finished jobs are kept in it.";
         var quick = new Option<bool>("--quick") { Description = "Runs each experiment roughly, in a tenth of the time." };
         var command = new Command("reproduce", "Redoes the experiments of Oates et al. on their Leeds recording, ST1trial3.DAT. Run it again to resume.")
         {

@@ -43,6 +43,14 @@ public sealed class RigFileTests : IDisposable
     }
 
     [Fact]
+    public void An_old_code_page_does_no_harm_in_a_comment_and_is_named_in_a_value()
+    {
+        RigFile Read(string extra) => RigFile.Read(_scratch.Write("rig.toml", Encoding.Latin1.GetBytes(SmallRig.Text + extra)));
+        Assert.Equal(10, Read("\n# Rührkessel, 20 °C\n").Settings.FrameRateHz);
+        Assert.Contains("Save the file as UTF-8", Assert.Throws<InputException>(() => Read("\n[[region]]\nname = \"Süd\"\n")).Message);
+    }
+
+    [Fact]
     public void Deep_nesting_is_refused() =>
         Assert.Throws<InputException>(() => RigFile.Read(_scratch.Write("rig.toml", "a = " + new string('[', 200_000))));
 

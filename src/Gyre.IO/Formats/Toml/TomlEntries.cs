@@ -18,13 +18,16 @@ internal static class TomlEntries
 {
     private const int MostNesting = 16;
 
+    // Stands for a byte that is not UTF-8. The parser refuses the usual mark even in a comment, where "20 °C" in an old code page does no harm.
+    private const char Undecoded = '\uF8FE';
+
     /// <summary>Reads a file.</summary>
     public static List<TomlEntry> Read(string path) => Read(InputFile.ReadSettings(path), path);
 
     /// <summary>Reads text. An empty section shows as its own name with a null value.</summary>
     public static List<TomlEntry> Read(string text, string path)
     {
-        if (Parse(text) is not { } document)
+        if (Parse(text.Replace('\uFFFD', Undecoded)) is not { } document)
             throw new InputException(path, $"brackets are nested more than {MostNesting} deep. Close each one.");
         if (document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error) is { } error)
         {
@@ -53,7 +56,8 @@ internal static class TomlEntries
                 entries.Add(new TomlEntry(NameOf(table.Name), null, $"{path}, line {table.Span.Start.Line + 1}"));
             Add($"{NameOf(table.Name)}.", table.Items, table is TableArraySyntax ? table.Span.Start.Line + 1 : 0);
         }
-        return entries;
+        return entries.Find(entry => entry.Value is string value && value.Contains(Undecoded)) is { } garbled
+            ? throw new InputException(garbled.Place, $"{garbled.Key} has a letter in an old code page. Save the file as UTF-8.") : entries;
     }
 
     /// <summary>Reads <c>section.key=value</c> from a command line, where words need no quotes.</summary>
