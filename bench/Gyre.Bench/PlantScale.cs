@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using Gyre.Simulation;
 
 namespace Gyre.Bench;
 
@@ -8,9 +9,7 @@ internal static class PlantScale
 {
     private const int FirstFrames = 40, Frames = 60_000;
     private const double WarmUpSeconds = 8, MeasuredSeconds = 15;
-
-    private static readonly string Rig = Path.GetFullPath("examples/rigs/pipe16.toml");
-    private static int _sent = FirstFrames - 1;
+    private const string Pipe = "examples/rigs/pipe16.toml", Cyclone = "examples/rigs/cyclone.toml";
 
     public static void Run()
     {
@@ -23,7 +22,9 @@ internal static class PlantScale
             double plain = (before + (before = PlainRate(cycle))) / 2;
             Console.WriteLine($"{sensors} sensors, {(alike ? "one rig" : "each with another rig")}: {rate:F0} frames a second, against {plain:F0} for {Environment.ProcessorCount} runs of gyre track: {rate / plain:P0}. At most {megabytes:F0} MB");
         }
-        Console.WriteLine($"100 sensors at 10 frames a second keep {PacedCores(cycle, 100, 10):F2} cores busy");
+        Console.WriteLine($"100 pipes at 10 frames a second keep {PacedCores(Pipe, cycle, 100, 10):F2} cores busy");
+        string[] cored = Workshop.Cycle(Inputs.Rig("cyclone").Settings, 600, new AirCore { Radius = 0.3, Wander = 0.04, WanderFrames = 40 });
+        Console.WriteLine($"30 cyclones, with cores and forecasts, at 10 frames a second keep {PacedCores(Cyclone, cored, 30, 10):F2} cores busy");
     }
 
     private static double Rate(Func<long> frames)
@@ -48,14 +49,14 @@ internal static class PlantScale
         string feed = shop.Write("feed.csv", cycle, Frames);
         string[] folders = [.. Enumerable.Range(0, Environment.ProcessorCount).Select(i => shop[$"track{i}"])];
         foreach (string folder in folders)
-            shop.Gyre(["track", feed, "--rig", Rig, "--out", folder, "--threads", "1", "--save-every", "1000", "--no-report"]);
+            shop.Gyre(["track", feed, "--rig", Pipe, "--out", folder, "--threads", "1", "--save-every", "1000", "--no-report"]);
         return Rate(() => folders.Sum(folder => RowsIn(Path.Combine(folder, "frames.csv.partial"))));
     }
 
     private static (double Rate, double Megabytes) NodeRate(string[] cycle, int sensors, bool alike)
     {
         using var shop = new Workshop();
-        Process node = StartNode(shop, cycle, sensors, alike);
+        Process node = StartNode(shop, Pipe, cycle, sensors, alike);
         File.AppendAllLines(shop["feed.csv"], Enumerable.Range(FirstFrames, Frames).Select(i => cycle[i % cycle.Length]));
         double rate = Rate(() => Enumerable.Range(0, sensors).Sum(i => RowsIn(shop[$"out/s{i}/frames.csv"])));
         node.Refresh();
@@ -63,11 +64,12 @@ internal static class PlantScale
     }
 
     /// <summary>Frames that come one at a time find the caches cold, and cost more than those of a backlog.</summary>
-    private static double PacedCores(string[] cycle, int sensors, int rateHz)
+    private static double PacedCores(string rig, string[] cycle, int sensors, int rateHz)
     {
         using var shop = new Workshop();
-        Process node = StartNode(shop, cycle, sensors, alike: true);
-        using var feeding = new Timer(_ => File.AppendAllLines(shop["feed.csv"], [cycle[Interlocked.Increment(ref _sent) % cycle.Length]]), null, 0, 1000 / rateHz);
+        Process node = StartNode(shop, rig, cycle, sensors, alike: true);
+        int sent = FirstFrames - 1;
+        using var feeding = new Timer(_ => File.AppendAllLines(shop["feed.csv"], [cycle[Interlocked.Increment(ref sent) % cycle.Length]]), null, 0, 1000 / rateHz);
         return Rate(() =>
         {
             node.Refresh();
@@ -76,13 +78,13 @@ internal static class PlantScale
     }
 
     /// <summary>Returns once every sensor has its model.</summary>
-    private static Process StartNode(Workshop shop, string[] cycle, int sensors, bool alike)
+    private static Process StartNode(Workshop shop, string rig, string[] cycle, int sensors, bool alike)
     {
         shop.Write("feed.csv", cycle, FirstFrames);
 
         // An electrode a hair wider is another rig to the solver, and the same readings still fit it.
         for (int i = 0; i < sensors; i++)
-            File.WriteAllText(shop[$"rig{i}.toml"], File.ReadAllText(Rig).Replace("width_m = 0.009", $"width_m = 0.009000{(alike ? 0 : i):D3}"));
+            File.WriteAllText(shop[$"rig{i}.toml"], File.ReadAllText(rig).Replace("width_m = 0.009", $"width_m = 0.009000{(alike ? 0 : i):D3}"));
         File.WriteAllText(shop["plant.toml"], "out = \"out\"\nport = 0\n" + string.Concat(Enumerable.Range(0, sensors).Select(i => $"[[sensor]]\nname = \"s{i}\"\nrig = \"rig{i}.toml\"\nsource = \"feed.csv\"\n")));
         Process node = shop.Gyre(["plant", shop["plant.toml"]]);
         using var viewer = new HttpClient { BaseAddress = Workshop.AddressOf(node) };

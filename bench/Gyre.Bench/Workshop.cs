@@ -13,9 +13,9 @@ internal sealed class Workshop : IDisposable
     public string this[string name] => Path.Combine(_folder.FullName, name);
 
     /// <summary>Lines of readings drawn from a rig's own prior and dynamics. They run forwards and then backwards, so they can repeat without a jump.</summary>
-    public static string[] Cycle(Settings settings, int frames, long seed = 1)
+    public static string[] Cycle(Settings settings, int frames, AirCore? core = null)
     {
-        string[] lines = [.. new Simulator(settings).Run(new Scenario { Frames = frames / 2, Background = 1 }, seed)
+        string[] lines = [.. new Simulator(settings).Run(new Scenario { Frames = frames / 2, Background = 1, Core = core }, seed: 1)
             .Select(frame => string.Join(',', frame.Frame.Volts.ToArray().Select(volts => Invariant($"{volts:G8}"))))];
         return [.. lines, .. lines.Skip(1).SkipLast(1).Reverse()];
     }

@@ -60,7 +60,13 @@ function showSummary(summary) {
  */
 function drawTravel(data, means) {
   const angles = Array.from({ length: 72 }, (_, i) => (2 * Math.PI * (i + 0.5)) / 72);
-  const values = Float32Array.from(angles.flatMap((angle) => means.map((image) =>
+
+  // A pixel beside the core may be partly air, and would show as a dark speck.
+  const liquids = means.map((image) => {
+    const neighbours = [-1, 0, 1].flatMap((row) => [-1, 0, 1].map((column) => row * Math.sqrt(image.length) + column));
+    return image.includes(-Infinity) ? image.map((value, i) => (neighbours.some((step) => image[i + step] === -Infinity) ? NaN : value)) : image;
+  });
+  const values = Float32Array.from(angles.flatMap((angle) => liquids.map((image) =>
     average([0.4, 0.5, 0.6, 0.7, 0.8, 0.9].map((radius) => valueAt(image, radius * Math.cos(angle), radius * Math.sin(angle)))))));
 
   const [left, top, width, height] = [50, 10, 890, 190];
