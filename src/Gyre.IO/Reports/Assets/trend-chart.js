@@ -49,7 +49,7 @@ function addTrendChart(parent, title, along, trends, fromZero = false, height = 
     series.push(...["5 %", "95 %"].map((label) => ({ ...plain, label, stroke: `${trend.colour}50`, width: 0.5 })));
   }
 
-  const size = () => ({ width: Math.max(280, figure.clientWidth), height });
+  const size = () => ({ width: Math.max(230, figure.clientWidth), height });
   /** @type {(along: Along, trends: Trend[]) => import("uplot").AlignedData} */
   const dataOf = (axis, lines) => [axis.values, ...lines.flatMap(({ values, low, high }) => (low && high ? [values, low, high] : [values]))];
   const chart = new uPlot({
