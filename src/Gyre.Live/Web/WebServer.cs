@@ -11,30 +11,6 @@ using Microsoft.Extensions.Hosting;
 
 namespace Gyre.Live.Web;
 
-/// <summary>What a route answers.</summary>
-internal sealed record Reply(string Body, string ContentType = "application/json", int Status = 200)
-{
-    public static Reply NotFound { get; } = Text("There is no such page.\n", 404);
-
-    public static Reply Text(string body, int status = 200) => new(body, "text/plain", status);
-}
-
-/// <summary>Where a dashboard listens.</summary>
-public sealed record WebOptions
-{
-    /// <summary>The port that is tried first when none is given.</summary>
-    public const int UsualPort = 8470;
-
-    /// <summary>The address. Any but loopback needs a token.</summary>
-    public IPAddress Address { get; init; } = IPAddress.Loopback;
-
-    /// <summary>The port; 0 for any that is free. Null takes <see cref="UsualPort"/>, or any if that is taken.</summary>
-    public int? Port { get; init; }
-
-    /// <summary>What every request must show, if anything. It is taken from <c>GYRE_TOKEN</c>.</summary>
-    public string? Token { get; init; } = Environment.GetEnvironmentVariable("GYRE_TOKEN") is { Length: > 0 } token ? token : null;
-}
-
 /// <summary>Serves read-only routes, behind a token if there is one.</summary>
 public sealed class WebServer : IDisposable
 {
@@ -138,12 +114,4 @@ public sealed class WebServer : IDisposable
             response.Cookies.Append(Cookie, linked, new CookieOptions { HttpOnly = true, SameSite = SameSiteMode.Strict, MaxAge = TimeSpan.FromDays(365) });
         return null;
     }
-}
-
-/// <summary>Leaves the process's signals to whoever started the host.</summary>
-internal sealed class OwnedLifetime : IHostLifetime
-{
-    public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-    public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 }

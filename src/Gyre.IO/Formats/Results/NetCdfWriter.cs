@@ -14,10 +14,7 @@ internal enum NetCdfType
 }
 
 /// <summary>A variable. It is a record variable if its first dimension is the unlimited one, which is dimension 0.</summary>
-internal sealed record NetCdfVariable(string Name, NetCdfType Type, int[] Dimensions, params (string Name, object Value)[] Attributes)
-{
-    public bool IsRecord => Dimensions[0] == 0;
-}
+internal sealed record NetCdfVariable(string Name, NetCdfType Type, int[] Dimensions, params (string Name, object Value)[] Attributes);
 
 /// <summary>
 /// Writes classic NetCDF with 64-bit offsets (CDF-2): a header, the fixed variables, then records, all big-endian.
