@@ -19,7 +19,7 @@ internal static class ElementsOnLeeds
         Console.WriteLine($"Misfit from {gaussian.Estimates.Min(estimate => estimate.Step!.Misfit):F2} to {gaussian.Estimates.Max(estimate => estimate.Step!.Misfit):F2}.");
 
         Pass swirl = Track(1, "dynamics.kind=swirl");
-        Console.WriteLine($"Swirl, degrees a frame: {string.Join(' ', swirl.Estimates.Select(estimate => $"{360 * estimate.Posterior.Indices()[^1].Median:F0}"))}");
+        Console.WriteLine($"Swirl, degrees a frame: {string.Join(' ', swirl.Estimates.Select(estimate => $"{360 * estimate.Posterior.Indices()["swirl_turns_per_s"].Median:F0}"))}");
         foreach ((string name, Pass pass) in new[] { ("reverting", gaussian), ("swirl", swirl) })
         {
             double Error(FieldImage[] guesses) => Images.Rms(Enumerable.Range(FirstAfterInjection - 1, pass.Images.Length - Ahead - FirstAfterInjection + 1)
