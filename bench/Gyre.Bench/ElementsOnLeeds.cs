@@ -11,11 +11,10 @@ internal static class ElementsOnLeeds
     public static void Run()
     {
         Pass gaussian = Track();
-        foreach (int seed in new[] { 1, 2 })
-        {
-            double[] distances = [.. gaussian.Images.Zip(Track(seed, "filter.kind=particle").Images, Images.Distance)];
-            Console.WriteLine($"Particle filter, seed {seed}: its mean is {Images.Rms(distances):F2} s.d. from the Gaussian filter's (r.m.s.; worst frame {distances.Max():F2}).");
-        }
+        Pass[] particles = [.. Enumerable.Range(1, 4).Select(seed => Track(seed, "filter.kind=particle"))];
+        static string Apart(Pass a, Pass b) => $"{Images.Rms(a.Images.Zip(b.Images, Images.Distance)):F2}";
+        Console.WriteLine($"Particle filter, four seeds: its mean is {string.Join(", ", particles.Select(pass => Apart(gaussian, pass)))} s.d. from the Gaussian filter's (r.m.s.), "
+            + $"and {string.Join(", ", particles.Zip(particles[1..], Apart))} from the next seed's.");
         Console.WriteLine($"Misfit from {gaussian.Estimates.Min(estimate => estimate.Step!.Misfit):F2} to {gaussian.Estimates.Max(estimate => estimate.Step!.Misfit):F2}.");
 
         Pass swirl = Track(1, "dynamics.kind=swirl");
