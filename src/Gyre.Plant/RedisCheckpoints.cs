@@ -12,8 +12,10 @@ internal sealed class RedisCheckpoints(IGrainStorage storage, GrainId grain, str
 {
     public const string Provider = "checkpoints";
 
+    private const int LastPatienceMilliseconds = 8000;
+
     private readonly GrainState<Record> _state = new(new Record());
-    private long _claim;
+    private long _claim, _patientUntil;
 
     public string Name => $"Redis key {KeyOf(cluster, grain)}";
 
@@ -32,7 +34,29 @@ internal sealed class RedisCheckpoints(IGrainStorage storage, GrainId grain, str
         return checkpoint;
     }
 
-    public void Save(byte[] checkpoint) => Wait(async () =>
+    /// <summary>The sensor is stopping, so a write that fails has no successor. It is tried again for a while, as the link to a Redis that is back may lag.</summary>
+    public void Persevere() => Interlocked.CompareExchange(ref _patientUntil, Environment.TickCount64 + LastPatienceMilliseconds, 0);
+
+    public void Save(byte[] checkpoint) => Wait(() => WriteIfOurs(checkpoint));
+
+    private void Wait(Func<Task> call)
+    {
+        for (; ; Thread.Sleep(200))
+        {
+            try
+            {
+                call().GetAwaiter().GetResult();
+                return;
+            }
+            catch (Exception failure) when (failure is not IOException)
+            {
+                if (Environment.TickCount64 >= Volatile.Read(ref _patientUntil))
+                    throw new IOException("Redis can't be reached, or refuses", failure);
+            }
+        }
+    }
+
+    private async Task WriteIfOurs(byte[] checkpoint)
     {
         try
         {
@@ -49,18 +73,6 @@ internal sealed class RedisCheckpoints(IGrainStorage storage, GrainId grain, str
                 throw new IOException("another node has taken the sensor over");
             }
             await Write(checkpoint);
-        }
-    });
-
-    private static void Wait(Func<Task> call)
-    {
-        try
-        {
-            call().GetAwaiter().GetResult();
-        }
-        catch (Exception failure) when (failure is not IOException)
-        {
-            throw new IOException("Redis can't be reached, or refuses", failure);
         }
     }
 

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using Gyre.IO.Formats;
-using Gyre.IO.Formats.Checkpoints;
 using Gyre.IO.Formats.RigFiles;
 using Gyre.Live;
 using Gyre.Live.Web;
@@ -16,14 +15,15 @@ internal sealed class SensorRunner
     private static readonly TimeSpan FirstRetry = TimeSpan.FromSeconds(0.5), LongestRetry = TimeSpan.FromSeconds(10);
 
     private readonly string _name;
+    private readonly RedisCheckpoints? _checkpoints;
     private readonly TaskCompletionSource _stopping = new(), _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Running? _running;
     private SensorStatus _idle;
 
-    public SensorRunner(string name, PlantSensor? sensor, ICheckpointStore? checkpoints, NodeLog log)
+    public SensorRunner(string name, PlantSensor? sensor, RedisCheckpoints? checkpoints, NodeLog log)
     {
-        (_name, _idle) = (name, new SensorStatus(name, SensorPhase.Waiting));
-        new Thread(() => Run(sensor, checkpoints, log)) { IsBackground = true, Priority = ThreadPriority.BelowNormal }.Start();
+        (_name, _checkpoints, _idle) = (name, checkpoints, new SensorStatus(name, SensorPhase.Waiting));
+        new Thread(() => Run(sensor, log)) { IsBackground = true, Priority = ThreadPriority.BelowNormal }.Start();
     }
 
     public bool HasStopped => _stopped.Task.IsCompleted;
@@ -39,6 +39,7 @@ internal sealed class SensorRunner
     /// <summary>Ends once the last checkpoint is written.</summary>
     public Task Stop()
     {
+        _checkpoints?.Persevere();
         _stopping.TrySetResult();
         return _stopped.Task;
     }
@@ -46,7 +47,7 @@ internal sealed class SensorRunner
     [DllImport("libc", EntryPoint = "nice")]
     private static extern int Nice(int increment);
 
-    private void Run(PlantSensor? sensor, ICheckpointStore? checkpoints, NodeLog log)
+    private void Run(PlantSensor? sensor, NodeLog log)
     {
         // Busy filters must not starve the threads that tell other nodes that this one is alive. On Linux only nice does that, thread by thread.
         if (OperatingSystem.IsLinux())
@@ -55,7 +56,7 @@ internal sealed class SensorRunner
         Task cancelled = _stopping.Task.ContinueWith(_ => stop.Cancel(), TaskScheduler.Default);
         for (TimeSpan pause = FirstRetry; !stop.IsCancellationRequested; pause = TimeSpan.FromTicks(Math.Min(2 * pause.Ticks, LongestRetry.Ticks)))
         {
-            string? fault = Attempt(sensor, checkpoints, log, stop.Token);
+            string? fault = Attempt(sensor, log, stop.Token);
             string problem = fault ?? (stop.IsCancellationRequested ? "It is moving to another node." : "Its feed has ended.");
             if (!stop.IsCancellationRequested && !_idle.Problems.Contains(problem))
                 log.Warn($"{_name}: {problem}");
@@ -69,14 +70,14 @@ internal sealed class SensorRunner
     }
 
     /// <summary>Returns what went wrong, or null if the monitor ended as it should.</summary>
-    private string? Attempt(PlantSensor? sensor, ICheckpointStore? checkpoints, NodeLog log, CancellationToken stop)
+    private string? Attempt(PlantSensor? sensor, NodeLog log, CancellationToken stop)
     {
         if (sensor is null)
             return "This node's plant file does not list it. Give every node the same file.";
         RigFile? rig = null;
         try
         {
-            using var monitor = new SensorMonitor(rig = RigFile.Read(sensor.RigPath), sensor.Options with { Checkpoints = checkpoints });
+            using var monitor = new SensorMonitor(rig = RigFile.Read(sensor.RigPath), sensor.Options with { Checkpoints = _checkpoints });
             monitor.AlarmChanged += change => log.Alarm(_name, change);
             _running = new Running(monitor, new SensorRoutes(monitor));
             monitor.Run(stop);

@@ -152,6 +152,7 @@ public sealed class OutageTests
         await Task.WhenAll(first.Process.Says("(?s)joining again.*This is node"), second.Process.Says("(?s)joining again.*This is node"));
         await first.IsShared();
         await cluster.Send(100..120);
-        Assert.All(await second.AllReach(120), sensor => Assert.Equal((120, true), ((int)sensor["counts"]!["filtered"]!, Cluster.IsAlarmed(sensor))));
+        Assert.All(await second.AllReach(120), sensor => Assert.True(
+            (int)sensor["counts"]!["filtered"]! == 120 && Cluster.IsAlarmed(sensor), $"{sensor["counts"]} {sensor["alarms"]}\n{first.Process.Output}\n{second.Process.Output}"));
     }
 }
