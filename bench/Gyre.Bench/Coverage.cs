@@ -38,13 +38,12 @@ internal static class Coverage
     private static string Measure(Settings settings, int frames, int runs)
     {
         (Model model, Simulator simulator) = (Model.Create(settings), new Simulator(settings));
-        var scorer = new Scorer(simulator, new PixelGrid(settings.Rig.Vessel, 20));
-        Imager imager = scorer.ImagerFor(model);
+        var scorer = new Scorer(model, simulator, new PixelGrid(settings.Rig.Vessel, 20));
         (double Covered, double Square)[] results = [.. Enumerable.Range(1, runs).AsParallel().AsOrdered().Select(seed =>
         {
             var options = new RunOptions { Seed = seed, Threads = 1 };
             var tracker = new Tracker(model, options);
-            return scorer.Score(simulator.Run(new Scenario { Frames = frames, Background = 1 }, seed).Select(truth => (truth, imager.Render(tracker.Update(truth.Frame).Posterior))));
+            return scorer.Score(simulator.Run(new Scenario { Frames = frames, Background = 1 }, seed).Select(truth => (truth, tracker.Update(truth.Frame))));
         })];
         (double mean, double sd) = results.Select(result => result.Covered).MeanStandardDeviation();
         return $"{mean:F3} ± {sd / Math.Sqrt(runs):F3} ({Math.Sqrt(results.Average(result => result.Square)):F3})";

@@ -62,14 +62,14 @@ public sealed class PlantNode : IDisposable
             await membership.Leave();
 
             // If Redis came back empty, every node must have found out and written its checkpoints before any takes the sensors up.
-            await Pause(stop, rounds: 4);
+            await Pause(stop, TimeSpan.FromMilliseconds(RedisCheckpoints.LastPatienceMilliseconds));
         }
     }
 
     /// <summary>Stops serving.</summary>
     public void Dispose() => _server.Dispose();
 
-    private static async Task Pause(CancellationToken stop, int rounds = 1) => await Task.Delay(rounds * Round, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    private static async Task Pause(CancellationToken stop, TimeSpan? time = null) => await Task.Delay(time ?? Round, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     /// <summary>Null if the sensor does not answer in time, as while it moves.</summary>
     private static async Task<T?> Ask<T>(Func<Task<T>> call)

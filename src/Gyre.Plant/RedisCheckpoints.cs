@@ -12,7 +12,8 @@ internal sealed class RedisCheckpoints(IGrainStorage storage, GrainId grain, str
 {
     public const string Provider = "checkpoints";
 
-    private const int LastPatienceMilliseconds = 8000;
+    /// <summary>How long a stopping sensor goes on trying to write its last checkpoint.</summary>
+    public const int LastPatienceMilliseconds = 8000;
 
     private readonly GrainState<Record> _state = new(new Record());
     private long _claim, _patientUntil;

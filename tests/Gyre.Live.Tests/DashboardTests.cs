@@ -49,7 +49,7 @@ public sealed class DashboardTests
               const canvas = document.getElementById("mean"), { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.height, canvas.height);
               const centre = width / 2, radius = (186 / 440) * width;
               let [x, y, count] = [0, 0, 0], most = 0;
-              const inside = (i) => Math.hypot((i % width) - centre, i / width - centre) < 0.96 * radius;
+              const inside = (i) => Math.hypot((i % width) - centre, i / width - centre) < (360 / 372) * radius;
               for (let i = 0; i < data.length / 4; i++) if (inside(i)) most = Math.max(most, data[4 * i + 1]);
               for (let i = 0; i < data.length / 4; i++) if (inside(i) && data[4 * i + 1] > most - 8) [x, y, count] = [x + (i % width), y + i / width, count + 1];
               return [(x / count - centre) / radius, (centre - y / count) / radius];

@@ -39,9 +39,7 @@ internal sealed class Trial(Settings truth)
     /// <summary>The share of pixels inside their 90 % intervals, and the r.m.s. error of the log-conductivity.</summary>
     public (double Coverage, double Error) Score(Model model, IEnumerable<SimulatedFrame> frames, IEnumerable<Estimate> estimates)
     {
-        var scorer = new Scorer(_simulator, new PixelGrid(truth.Rig.Vessel, 14));
-        Imager imager = scorer.ImagerFor(model);
-        (double coverage, double square) = scorer.Score(frames.Zip(estimates.Select(estimate => imager.Render(estimate.Posterior))));
+        (double coverage, double square) = new Scorer(model, _simulator, new PixelGrid(truth.Rig.Vessel, 14)).Score(frames.Zip(estimates));
         return (coverage, Math.Sqrt(square));
     }
 }

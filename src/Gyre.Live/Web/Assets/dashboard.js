@@ -6,16 +6,16 @@ function showStatus(status) {
   const isStale = raised.some((alarm) => alarm.name === "stale_feed");
   const age = status.age_s === null ? "Waiting for the first frame" : `Last frame ${formatDuration(status.age_s)} ago`;
   document.body.classList.remove("lost");
-  showText(document.getElementsByTagName("title")[0], `${raised.length > 0 ? "▲ " : ""}${status.name} · Gyre`);
-  showText(element("name"), status.name);
-  showText(element("age"), status.phase === "failed" ? "Not running" : status.phase === "settling" ? `${age} · settling` : age);
+  showChanged(document.getElementsByTagName("title")[0], [`${raised.length > 0 ? "▲ " : ""}${status.name} · Gyre`]);
+  showChanged(element("name"), [status.name]);
+  showChanged(element("age"), [status.phase === "failed" ? "Not running" : status.phase === "settling" ? `${age} · settling` : age]);
   element("age").className = isStale || status.age_s === null ? "tile caution" : "tile";
   showChanged(element("alarms"), status.alarms.map(alarmTile));
   showChanged(element("problems"), status.problems.map((problem) => make("li", "", problem)));
 
   const faults = Object.entries(status.faulty_electrodes).map(([number, reason]) => `${number} (${reason})`);
   const core = status.core_absent_probability === null ? "" : ` The core is grey; the probability that there is none is ${Math.round(100 * status.core_absent_probability)} %.`;
-  showText(element("electrodes"), status.frame === null ? "" : (faults.length > 0 ? `Electrodes left out: ${faults.join(", ")}.` : "Every electrode is sound.") + core);
+  showChanged(element("electrodes"), [status.frame === null ? "" : (faults.length > 0 ? `Electrodes left out: ${faults.join(", ")}.` : "Every electrode is sound.") + core]);
   const { filtered, skipped, malformed, out_of_order: late, gaps } = status.counts;
   element("counts").textContent = `Frames: ${filtered} filtered, ${gaps} missing, ${skipped} skipped, ${malformed} malformed, ${late} out of order.`
     + (status.lag_s === null ? "" : ` Lag ${formatNumber(1000 * status.lag_s, 2)} ms.`);
@@ -43,13 +43,14 @@ function showStatus(status) {
     try {
       /** @type {LivePicture | null} */
       const picture = JSON.parse(await fetchText("api/picture"));
-      if (picture !== null && performance.now() - trendsDrawnAt > 900) {
+      if (picture === null) return;
+      if (performance.now() - trendsDrawnAt > 900) {
         trendsDrawnAt = performance.now();
         const log = await fetchText("api/alarms");
         await views.trends.refresh(picture);
         if (log !== alarmLog) showAlarmLog(element("alarm-log"), (alarmLog = log));
       }
-      if (picture !== null) views.pictures.offer(picture, Object.keys(status.faulty_electrodes).map(Number));
+      views.pictures.offer(picture, Object.keys(status.faulty_electrodes).map(Number));
     } finally {
       showStatus(status);
     }

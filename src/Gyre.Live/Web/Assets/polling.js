@@ -54,18 +54,10 @@ function alarmTile({ name, raised, probability }) {
 /**
  * Replaces an element's children only if they would read differently, so that text can be selected and is announced once.
  * @param {HTMLElement} parent
- * @param {HTMLElement[]} children
+ * @param {(string | HTMLElement)[]} children
  */
 function showChanged(parent, children) {
-  if (parent.textContent !== children.map((child) => child.textContent).join("")) parent.replaceChildren(...children);
-}
-
-/**
- * @param {HTMLElement} parent
- * @param {string} text
- */
-function showText(parent, text) {
-  if (parent.textContent !== text) parent.textContent = text;
+  if (parent.textContent !== children.map((child) => (typeof child === "string" ? child : child.textContent)).join("")) parent.replaceChildren(...children);
 }
 
 /** @param {HTMLElement} tile Says that the page has lost its server. */
