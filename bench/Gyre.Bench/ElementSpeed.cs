@@ -1,7 +1,6 @@
 using Gyre.Inference;
 using Gyre.Numerics;
 using Gyre.Rigs;
-using Gyre.Simulation;
 using Gyre.Solvers.Elements;
 
 namespace Gyre.Bench;
@@ -37,15 +36,10 @@ internal static class ElementSpeed
         )
         {
             Settings settings = Inputs
-                .Rig(
-                    "pipe16",
-                    $"electrodes.count={count}",
-                    $"electrodes.width_m={0.144 / count}",
-                    $"solver.resolution={resolution}"
-                )
+                .Rig("pipe16", [.. FrameSpeed.WithElectrodes(count), $"solver.resolution={resolution}"])
                 .Settings;
             Model model = Model.Create(settings);
-            Frame[] frames = Simulate(settings, FramesNeeded);
+            Frame[] frames = FrameSpeed.Simulate(settings, FramesNeeded);
             var solver = (ElementSolver)model.Forward;
             Console.WriteLine(
                 $"{count, 10}  {resolution, -6}  {((FlatSolver)((StateOnMesh)solver.Own).Mesh).System.UnknownCount, 8}  "
@@ -54,13 +48,6 @@ internal static class ElementSpeed
             );
         }
     }
-
-    private static Frame[] Simulate(Settings settings, int count) =>
-        [
-            .. new Simulator(settings)
-                .Run(new Scenario { Frames = count, Background = 1 }, seed: 1)
-                .Select(simulated => simulated.Frame),
-        ];
 
     /// <summary>The Gaussian filter's update with its checks against the fine mesh, and the indices.</summary>
     public static double FrameCost(Model model, Frame[] frames)

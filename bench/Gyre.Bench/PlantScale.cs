@@ -10,6 +10,7 @@ namespace Gyre.Bench;
 internal static class PlantScale
 {
     private const int FirstFrames = 40;
+    private const int PacedHz = 10;
     private const int Frames = 60_000;
     private const double WarmUpSeconds = 8;
     private const double MeasuredSeconds = 15;
@@ -31,7 +32,7 @@ internal static class PlantScale
                     + $"of gyre track: {rate / plain:P0}. At most {megabytes:F0} MB"
             );
         }
-        Console.WriteLine($"100 pipes at 10 frames a second keep {PacedCores(Pipe, cycle, 100, 10):F2} cores busy");
+        Pace("pipes", Pipe, cycle, sensors: 100);
         string[] cored = Workshop.Cycle(
             Inputs.Rig("cyclone").Settings,
             600,
@@ -42,10 +43,9 @@ internal static class PlantScale
                 WanderFrames = 40,
             }
         );
-        Console.WriteLine(
-            "30 cyclones, with cores and forecasts, at 10 frames a second keep "
-                + $"{PacedCores(Cyclone, cored, 30, 10):F2} cores busy"
-        );
+        Pace("tall cyclones", Cyclone, cored, sensors: 10);
+        Pace("tall cyclones", Cyclone, cored, sensors: 30);
+        Pace("tall cyclones, each with another rig,", Cyclone, cored, sensors: 10, alike: false);
     }
 
     private static double Rate(Func<long> frames)
@@ -101,22 +101,26 @@ internal static class PlantScale
     }
 
     /// <summary>Frames that come one at a time find the caches cold, and cost more than those of a backlog.</summary>
-    private static double PacedCores(string rig, string[] cycle, int sensors, int rateHz)
+    private static void Pace(string name, string rig, string[] cycle, int sensors, bool alike = true)
     {
         using var shop = new Workshop();
-        Process node = StartNode(shop, rig, cycle, sensors, alike: true);
+        Process node = StartNode(shop, rig, cycle, sensors, alike);
         int sent = FirstFrames - 1;
         using var feeding = new Timer(
             _ => File.AppendAllLines(shop["feed.csv"], [cycle[Interlocked.Increment(ref sent) % cycle.Length]]),
             null,
             0,
-            1000 / rateHz
+            1000 / PacedHz
         );
-        return Rate(() =>
+        double cores =
+            Rate(() =>
             {
                 node.Refresh();
                 return node.TotalProcessorTime.Ticks;
             }) / TimeSpan.TicksPerSecond;
+        Console.WriteLine(
+            $"{sensors} {name} at {PacedHz} frames a second keep {cores:F2} cores busy, in {node.PeakWorkingSet64 / 1e6:F0} MB"
+        );
     }
 
     /// <summary>Returns once every sensor has its model.</summary>

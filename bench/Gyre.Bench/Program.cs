@@ -2,7 +2,8 @@ using Gyre.Bench;
 
 (string Name, string Description, Action Run)[] benchmarks =
 [
-    ("speed", "the next five, and again without AVX-512 (about 8 minutes)", Speed.Run),
+    ("speed", "the next six, and again without AVX-512 (about 12 minutes)", Speed.Run),
+    ("frames", "a frame with its gain held and renewed, and cold starts with many electrodes", FrameSpeed.Run),
     ("collocation", "the paper's likelihood against OpenBLAS, and its scaling over threads", CollocationSpeed.Run),
     ("elements", "the element solver against CHOLMOD, and both filters and set-up in yardsticks", ElementSpeed.Run),
     ("tall-speed", "a frame, the set-up and the memory of a tall vessel", TallSpeed.Run),

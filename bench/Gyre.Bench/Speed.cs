@@ -15,6 +15,7 @@ internal static class Speed
                 + $"{1e6 * Yardstick.Seconds():F0} µs with OpenBLAS's {Yardstick.Kernel} kernel."
         );
         ElementSpeed.Run();
+        FrameSpeed.Run();
         TallSpeed.Run();
         CollocationSpeed.Run();
         KernelSpeed.Run();

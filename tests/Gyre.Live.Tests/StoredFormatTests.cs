@@ -51,19 +51,17 @@ public sealed class StoredFormatTests : IDisposable
         Assert.Equal((46, "[]"), ((int)summary["frames"]!, summary["warnings"]!.ToJsonString()));
         Assert.StartsWith(rows, _sensor.Read("out/frames.csv"));
         Assert.InRange(new FileInfo(_sensor.Scratch["out/fields.nc"]).Length, imageBytes + 1, long.MaxValue);
-        foreach (
-            string column in new[]
-            {
-                "core_diameter_m",
-                "core_diameter_m_hi",
-                "forecast_core_x_m",
-                "mean_conductivity",
-                "alarm_wide_core",
-            }
-        )
-            Assert.Equal(_sensor.Column(column, "unbroken.csv")[40..], _sensor.Column(column)[40..], (a, b) =>
-                Math.Abs(a - b) <= 1e-4 * Math.Abs(a)
-            );
+
+        // The filter now holds its gain, so it agrees with that version's to a small part of an interval.
+        double[] Unbroken(string column) => [.. _sensor.Column(column, "unbroken.csv")[40..]];
+        foreach (string index in new[] { "core_diameter_m", "forecast_core_x_m", "mean_conductivity" })
+        {
+            double width = Unbroken($"{index}_hi").Zip(Unbroken($"{index}_lo"), (high, low) => high - low).Min();
+            foreach (string column in new[] { index, $"{index}_lo", $"{index}_hi" })
+                Assert.Equal(Unbroken(column), _sensor.Column(column)[40..], (a, b) => Math.Abs(a - b) <= 0.05 * width);
+        }
+
+        Assert.Equal(Unbroken("alarm_wide_core"), _sensor.Column("alarm_wide_core")[40..]);
     }
 
     [Fact]

@@ -168,7 +168,7 @@ public class TrackerTests(ITestOutputHelper output)
                 )[^1]
                 .Posterior.At(0.03, 0)
                 .LogSd;
-        Assert.True(Spread(2) > 1.02 * Spread(0));
+        Assert.InRange(Spread(2) / Spread(0), 1.02, 10);
     }
 
     [Theory, InlineData(1e25), InlineData(-1), InlineData(0), InlineData(double.NaN)]

@@ -83,7 +83,7 @@ internal sealed class FieldDynamics(StateSpace space, Dynamics settings, double 
             coreLinks.Add(new Link(first + Core.Rate, first + Core.Size, gain));
         }
 
-        Transition Still() => new(factors, [.. coreLinks], new double[space.Dimension], variances, noiseLinks: []);
+        Transition Still() => new(new StillStep(factors, variances, [.. coreLinks]));
         if (settings.Kind == DynamicsKind.Brownian)
             return Still();
 

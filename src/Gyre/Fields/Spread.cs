@@ -12,6 +12,9 @@ internal readonly record struct Spread(double Allowed, double Shown, double Usua
     /// <summary>That of the prior itself.</summary>
     public static Spread Full { get; } = new(1, 1, 1);
 
+    /// <summary>What was allowed when the covariance was last worked out.</summary>
+    public double AllowedByGain { get; init; } = Allowed;
+
     /// <summary>What a forecast returns to.</summary>
     public double Expected => Math.Min(Allowed, ForecastMargin * Math.Max(Shown, Usual));
 }

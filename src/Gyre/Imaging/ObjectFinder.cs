@@ -63,11 +63,11 @@ internal sealed class ObjectFinder
     public Findings Find(double[] volts, double[] sds, CancellationToken cancellation)
     {
         var solver = new ShapeSolver(_mesh, cancellation);
-        var declared = new ReadingReduction(_mesh.Map, sds);
+        var declared = new DenseReduction(_mesh.Map, sds);
         if (declared.ReadingCount == 0)
             throw ShapeFit.Failure();
 
-        WeightedFrame Usual(ReadingReduction reduction, double[] transfers)
+        WeightedFrame Usual(DenseReduction reduction, double[] transfers)
         {
             var error = new InstrumentError(_mesh, reduction, volts, transfers);
             return error.Weigh(error.UsualSizes());
@@ -77,7 +77,7 @@ internal sealed class ObjectFinder
         ShapeFit plain = FitLevelSet(solver, Usual(declared, _mesh.Uniform), Scene.Plain, 0, null);
         plain = FitLevelSet(solver, Usual(declared, plain.Solution.Transfers), Scene.Plain, 1, plain);
         double[] fitted = _mesh.Map.Volts(plain.Solution.Transfers);
-        var shared = new ReadingReduction(_mesh.Map, ChannelNoise.Sds(_mesh.Rig.Protocol, volts, fitted, sds));
+        var shared = new DenseReduction(_mesh.Map, ChannelNoise.Sds(_mesh.Rig.Protocol, volts, fitted, sds));
         WeightedFrame loose = Usual(shared, plain.Solution.Transfers);
         plain = FitLevelSet(solver, loose, Scene.Plain, 2, plain);
         var found = new InstrumentError(_mesh, shared, volts, plain.Solution.Transfers);

@@ -66,7 +66,7 @@ internal sealed record ChainSampler
         if (likelihood is ICheckableLikelihood)
         {
             var scout = new GaussianUpdate(prior.Dimension, new GaussianOptions());
-            scout.Run(prior, stepAt: null, lastAgitation: 1, likelihood, start: null, cancellation);
+            scout.Run(new(prior, Agitation: 1, LinearisedAt: null), stepAt: null, likelihood, held: null, cancellation);
         }
 
         var starter = new Filter

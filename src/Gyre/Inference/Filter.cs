@@ -72,6 +72,12 @@ public sealed record Filter
     /// </summary>
     public double AncestorPull { get; init; } = 0.5;
 
+    /// <summary>
+    /// The Gaussian filter holds its derivatives and its gain until the log-conductivity has moved this far, as an
+    /// r.m.s. 0 renews them at every step.
+    /// </summary>
+    public double RenewBeyond { get; init; } = 0.12;
+
     internal int MostMoves => Moves ?? 8;
 
     internal void Validate()
@@ -81,5 +87,6 @@ public sealed record Filter
         SettingException.RequireBetween("filter.moves", Moves, 1, 100_000);
         SettingException.RequireBetween("filter.resample_below", ResampleBelow, 0.05, 1);
         SettingException.RequireBetween("filter.ancestor_pull", AncestorPull, 0, 1);
+        SettingException.RequireBetween("filter.renew_beyond", RenewBeyond, 0, 0.3);
     }
 }

@@ -11,6 +11,7 @@ internal sealed class GaussianFit(int dimension)
 {
     private const int MostIterations = 80;
     private const int MostShortenings = 10;
+    private const int MostStaleShortenings = 2;
 
     // The fit ends with a step that is not checked. In posterior s.d.: the mean square error that it may leave, and
     // the mean square length up to which it is trusted to leave less than itself.
@@ -22,19 +23,25 @@ internal sealed class GaussianFit(int dimension)
     private const double TrustedNearby = 3000;
 
     private readonly Matrix _rootColumns = new(dimension, dimension);
+
+    // The root of the last frame's posterior, moved to this frame, and room for a covariance.
+    private readonly Matrix _carried = new(dimension, dimension);
+    private readonly Matrix _covariance = new(dimension, dimension);
     private readonly Matrix _factor = new(dimension, dimension);
     private readonly Linearisation _linear = new(dimension);
     private Matrix _scaledJacobian;
-    private Matrix _oldJacobian;
-    private Matrix _whitenedGain;
-    private Matrix _gain;
-    private Product _rootShape;
+
+    private Transition? _transition;
+    private double[] _priorMean = [];
     private double[] _z = [];
     private int _free;
     private double _heldGain;
 
-    /// <summary>The prior's root, which must be lower triangular. The caller fills it.</summary>
-    public Matrix PriorRoot { get; } = new(dimension, dimension);
+    // Whether the present derivatives are from an earlier state.
+    private bool _isStale;
+
+    /// <summary>The prior's root, which is lower triangular.</summary>
+    private Matrix PriorRoot { get; } = new(dimension, dimension);
 
     public double[] Mean { get; private set; } = [];
 
@@ -55,6 +62,17 @@ internal sealed class GaussianFit(int dimension)
 
     public int Solves { get; private set; }
 
+    /// <summary>Sets the prior's covariance: that of a root, taken through any step. False if it is not finite.</summary>
+    public bool TryPredict(Matrix root, Transition? transition)
+    {
+        _transition = transition;
+        if (transition is null)
+            root.CopyTo(_carried);
+        else
+            transition.MoveDeviations(root, _carried);
+        return TryRootPrior();
+    }
+
     /// <summary>
     /// Fits, starting from a state near the answer if one is known. Returns false if the solver fails or the steps do
     /// not settle.
@@ -63,22 +81,32 @@ internal sealed class GaussianFit(int dimension)
         double[] priorMean,
         ILikelihood likelihood,
         double[]? start,
+        HeldDerivatives? held,
         GaussianOptions options,
         CancellationToken cancellation
     )
     {
-        int held = options.HeldCoordinates;
         Iterations = 0;
         Solves = 1;
-        LinearisedAt = start is null ? priorMean : [.. start[..^held], .. priorMean[^held..]];
-        PriorRoot.TransposeTo(_rootColumns);
-        _z = [.. LinearisedAt];
-        Vectors.AddScaled(_z, -1, priorMean);
-        Dense.Solve(_rootColumns, _z);
-        _free = dimension - held;
-        _rootShape = Product.UpperRight;
+        _free = dimension - options.HeldCoordinates;
+        _priorMean = priorMean;
+        LinearisedAt = start is null ? priorMean : [.. start[.._free], .. priorMean[_free..]];
+        FindNormals();
+        bool realign = options.Realign && start is not null;
+        if (held?.StepLength is { } length)
+        {
+            _isStale = false;
+            return likelihood.TryLinearise(LinearisedAt, _linear)
+                && (!realign || TryRealign(held.Jacobian))
+                && Iterate(likelihood, TrustedNearby, realign: false, length, cancellation);
+        }
+
+        _isStale = held is not null && !held.At.AsSpan().SequenceEqual(LinearisedAt);
+        bool isLinearised = held is null
+            ? likelihood.TryLinearise(LinearisedAt, _linear)
+            : TryBorrow(held, (IHoldableLikelihood)likelihood);
         double trusted = start is null ? TrustedFromAfar : TrustedNearby;
-        return Iterate(likelihood, trusted, realign: options.Realign && start is not null, cancellation);
+        return isLinearised && Iterate(likelihood, trusted, realign, lastLength: 0, cancellation);
     }
 
     /// <summary>Carries the last fit on, after a small change to its likelihood.</summary>
@@ -86,29 +114,93 @@ internal sealed class GaussianFit(int dimension)
     {
         Iterations = 0;
         Solves = 1;
-        return Iterate(likelihood, TrustedNearby, realign: false, cancellation);
+        return likelihood.TryLinearise(LinearisedAt, _linear)
+            && Iterate(likelihood, TrustedNearby, realign: false, lastLength: 0, cancellation);
     }
 
     /// <summary>Makes the posterior of the last fit.</summary>
-    public Gaussian Posterior()
+    public Gaussian Posterior() => new(Mean, PosteriorRoot());
+
+    /// <summary>The gain of the last fit, given its posterior's root.</summary>
+    public Gain GainOf(Matrix root) => GainOf(_linear.Jacobian.Clone(), root);
+
+    /// <summary>The gain that the prior has under given derivatives, without any fit; null if there is none.</summary>
+    public Gain? GainFor(Matrix jacobian, int heldCoordinates)
     {
-        Matrix root = PriorRoot.Clone();
-        for (int i = _free; i < dimension; i++)
-        {
-            _factor[i].Clear();
-            _factor[i, i] = 1;
-        }
-        Dense.SolveTransposed(_factor, root);
-        return new Gaussian(Mean, root);
+        _free = dimension - heldCoordinates;
+        return TryFactor(jacobian, exponent: 1) ? GainOf(jacobian, PosteriorRoot()) : null;
     }
 
-    private bool Iterate(ILikelihood likelihood, double trusted, bool realign, CancellationToken cancellation)
+    private bool TryRootPrior()
     {
-        if (!likelihood.TryLinearise(LinearisedAt, _linear))
-            return false;
+        Dense.Gram(_carried, _covariance);
+        _transition?.AddNoiseTo(_covariance);
+        bool found = Dense.TryLowerRoot(_covariance, PriorRoot);
+        PriorRoot.TransposeTo(_rootColumns);
+        return found;
+    }
+
+    private void FindNormals()
+    {
+        _z = [.. LinearisedAt];
+        Vectors.AddScaled(_z, -1, _priorMean);
+        Dense.Solve(_rootColumns, _z);
+    }
+
+    // The held coordinates' normals are not updated, so their corner of U counts as the identity.
+    private Matrix PosteriorRoot()
+    {
+        Matrix root = PriorRoot.Clone();
+        Matrix heldRows = _factor.RowRange(_free, dimension - _free);
+        Matrix kept = heldRows.Clone();
+        heldRows.Clear();
+        for (int i = _free; i < dimension; i++)
+            _factor[i, i] = 1;
+        Dense.SolveTransposed(_factor, root);
+        kept.CopyTo(heldRows);
+        return root;
+    }
+
+    private Gain GainOf(Matrix jacobian, Matrix root)
+    {
+        int held = dimension - _free;
+        Matrix corner = Matrix.Transient(held, held);
+        for (int i = 0; i < held; i++)
+            _factor[_free + i][_free..].CopyTo(corner[i]);
+        Matrix heldRows = root.RowRange(_free, held).Clone();
+        Dense.SolveTransposed(corner, heldRows);
+        return new Gain(jacobian, root, heldRows, Dense.LogDeterminant(_factor), Informed());
+    }
+
+    private double Informed()
+    {
+        double informed = 0;
+        for (int i = 0; i < _free; i++)
+            informed += 1 - (1 / (_factor[i, i] * _factor[i, i]));
+        return informed;
+    }
+
+    private bool TryBorrow(HeldDerivatives held, IHoldableLikelihood likelihood)
+    {
+        var residual = new double[held.Jacobian.Rows];
+        _linear.Fit = likelihood.WriteResidual(LinearisedAt, residual);
+        _linear.Reset(residual.Length);
+        held.Jacobian.CopyTo(_linear.Jacobian);
+        return _linear.Fit.IsValid && _linear.TrySumGradient(residual);
+    }
+
+    private bool Iterate(
+        ILikelihood likelihood,
+        double trusted,
+        bool realign,
+        double lastLength,
+        CancellationToken cancellation
+    )
+    {
+        Matrix firstJacobian = realign ? _linear.Jacobian.Clone() : default;
 
         double exponent = 0;
-        double lastLength = 0;
+
         while (++Iterations <= MostIterations)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -118,20 +210,23 @@ internal sealed class GaussianFit(int dimension)
                 return false;
 
             double meanSquare = length / (Math.Min(dimension, likelihood.ReadingCount) * Math.Max(1, misfitSquared));
-            if (exponent == 1 && IsLastStep(meanSquare, length, lastLength))
+            bool mayEnd = exponent == 1 && !_isStale;
+            if (mayEnd && IsLastStep(meanSquare, length, lastLength))
                 return Finish(step);
             lastLength = exponent == 1 ? length : 0;
-            if (TryAdvance(step, length, exponent, likelihood))
+            int shortenings = _isStale ? MostStaleShortenings : MostShortenings;
+            _isStale = false;
+            if (TryAdvance(step, length, exponent, shortenings, likelihood))
             {
-                if (realign && Iterations == 1 && Solves == 2)
-                    Realign();
+                if (realign && Iterations == 1 && Solves == 2 && !TryRealign(firstJacobian))
+                    return false;
                 continue;
             }
 
             // No step gains, so this is the top as nearly as the derivatives can say.
             if (!likelihood.TryLinearise(LinearisedAt, _linear))
                 return false;
-            if (exponent == 1)
+            if (mayEnd)
                 return Finish(new double[dimension]);
         }
         return false;
@@ -144,12 +239,12 @@ internal sealed class GaussianFit(int dimension)
         return meanSquare * shareLeft < ErrorLeft || length == 0;
     }
 
-    private bool TryFactor(double exponent)
+    private bool TryFactor(Matrix jacobian, double exponent)
     {
-        int rows = _linear.Jacobian.Rows;
+        int rows = jacobian.Rows;
         if (_scaledJacobian.Rows != rows)
             _scaledJacobian = new Matrix(rows, dimension);
-        Dense.Multiply(_linear.Jacobian, _rootColumns, _scaledJacobian, _rootShape);
+        Dense.Multiply(jacobian, _rootColumns, _scaledJacobian, Product.UpperRight);
         Dense.Gram(_scaledJacobian, _factor);
         for (int i = 0; exponent < 1 && i < dimension; i++)
             Vectors.Scale(_factor[i], exponent);
@@ -160,7 +255,7 @@ internal sealed class GaussianFit(int dimension)
     /// <summary>Returns the step in z, and its squared length in posterior s.d.</summary>
     private (double[] Step, double Length)? NewtonStep(double exponent)
     {
-        if (!TryFactor(exponent))
+        if (!TryFactor(_linear.Jacobian, exponent))
             return null;
         var step = new double[dimension];
         Dense.Apply(PriorRoot, _linear.Gradient, step);
@@ -174,38 +269,39 @@ internal sealed class GaussianFit(int dimension)
         return (step, length);
     }
 
-    // δ ← δ − K·(J − old J)·δ, with K the gain: each deviation then gives the readings that it gave under the old
-    // derivatives.
-    private void Realign()
+    // δ ← δ − K·(J − old J)·δ, with K the gain: each deviation that is carried from the last frame then gives the
+    // readings that it gave under the old derivatives. This frame's own change never met those.
+    private bool TryRealign(Matrix oldJacobian)
     {
-        int rows = _scaledJacobian.Rows;
-        if (_oldJacobian.Rows != rows)
-        {
-            _oldJacobian = new(rows, dimension);
-            _whitenedGain = new(dimension, rows);
-            _gain = new(dimension, rows);
-        }
-        (_scaledJacobian, _oldJacobian) = (_oldJacobian, _scaledJacobian);
-        if (!TryFactor(1))
-            return;
-        for (int i = 0; i < _oldJacobian.Rows; i++)
-            Vectors.AddScaled(_oldJacobian[i], -1, _scaledJacobian[i]);
-        _scaledJacobian.TransposeTo(_whitenedGain);
-        Dense.SolveTransposed(_factor, _whitenedGain);
-        _whitenedGain.RowRange(_free, dimension - _free).Clear();
-        Dense.Solve(_factor, _whitenedGain);
-        Dense.Multiply(_rootColumns, _whitenedGain, _gain);
-        Dense.Multiply(_gain, _oldJacobian, _rootColumns, Product.Accumulate);
-        _rootColumns.TransposeTo(PriorRoot);
-        _rootShape = Product.Plain;
+        if (!TryFactor(_linear.Jacobian, exponent: 1))
+            return false;
+        Matrix change = oldJacobian.Clone();
+        for (int i = 0; i < change.Rows; i++)
+            Vectors.AddScaled(change[i], -1, _linear.Jacobian[i]);
+
+        // K = Rᵀ·(UᵀU)⁻¹·(J·Rᵀ)ᵀ.
+        Matrix shear = _covariance;
+        Matrix columns = Matrix.Transient(dimension, dimension);
+        Dense.Multiply(_scaledJacobian, change, shear, Product.TransposeLeft);
+        Dense.SolveTransposed(_factor, shear);
+        shear.RowRange(_free, dimension - _free).Clear();
+        Dense.Solve(_factor, shear);
+        Dense.Multiply(shear, PriorRoot, columns, Product.TransposeLeft);
+        Dense.Multiply(_carried, columns, shear);
+        for (int i = 0; i < dimension; i++)
+            Vectors.AddScaled(_carried[i], 1, shear[i]);
+        if (!TryRootPrior())
+            return false;
+        FindNormals();
+        return true;
     }
 
-    private bool TryAdvance(double[] step, double length, double exponent, ILikelihood likelihood)
+    private bool TryAdvance(double[] step, double length, double exponent, int shortenings, ILikelihood likelihood)
     {
         double Objective(double[] z) => (exponent * _linear.Fit.LogLikelihood) - (0.5 * Vectors.SumOfSquares(z));
         double before = Objective(_z);
         double share = 1;
-        for (int attempt = 0; attempt < MostShortenings; attempt++, share *= 0.4)
+        for (int attempt = 0; attempt < shortenings; attempt++, share *= 0.4)
         {
             double[] z = [.. _z];
             double[] state = [.. LinearisedAt];
@@ -238,11 +334,8 @@ internal sealed class GaussianFit(int dimension)
         Vectors.AddScaled(move, 1, LinearisedAt);
 
         double moved = Vectors.SumOfSquares(z);
-        double informed = 0;
-        for (int i = 0; i < _free; i++)
-            informed += 1 - (1 / (_factor[i, i] * _factor[i, i]));
         Mean = move;
-        IsSurprising = moved > informed + (4 * Math.Sqrt(2 * informed)) + 5;
+        IsSurprising = Gain.IsSurprising(moved, Informed());
         LogEvidence = _linear.Fit.LogLikelihood + gain + _heldGain - (0.5 * moved) - Dense.LogDeterminant(_factor);
         ChiSquare = Math.Max(0, _linear.Fit.ChiSquare + moved - (2 * (gain + _heldGain)));
         return double.IsFinite(LogEvidence) && Vectors.AllFinite(Mean);

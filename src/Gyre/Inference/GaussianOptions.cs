@@ -2,7 +2,7 @@ namespace Gyre.Inference;
 
 /// <summary>
 /// What the Gaussian filter does beyond the textbook. A linearised filter reads the size of each frame's change as news
-/// about whatever sets the sensor's gain, and so grows sure of things that it can't see; the last two options stop
+/// about whatever sets the sensor's gain, and so grows sure of things that it can't see; holding coordinates and realigning stop
 /// that.
 /// </summary>
 internal sealed record GaussianOptions
@@ -21,4 +21,10 @@ internal sealed record GaussianOptions
     /// unseen.
     /// </summary>
     public bool Realign { get; init; }
+
+    /// <summary>
+    /// How far a second state is from a first, where 1 is as far as the derivatives there will do. Null renews them at
+    /// every step.
+    /// </summary>
+    public Func<double[], double[], double>? Reaches { get; init; }
 }

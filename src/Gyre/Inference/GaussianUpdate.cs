@@ -17,50 +17,46 @@ internal sealed class GaussianUpdate(int dimension, GaussianOptions options)
 
     private static readonly GaussianOptions Afresh = new();
 
-    private readonly Matrix _covariance = new(dimension, dimension);
     private GaussianFit _best = new(dimension);
     private GaussianFit? _spare;
 
+    /// <summary>Half of a frame's agitation carries over, as events last a while.</summary>
+    public static double AgitationAfter(double lastAgitation) => Math.Max(1, lastAgitation / 2);
+
     /// <summary>Updates a belief.</summary>
-    /// <param name="previous">The last frame's posterior, or the first frame's prior.</param>
+    /// <param name="last">The last frame's posterior, or the first frame's prior, with any state near the answer.</param>
     /// <param name="stepAt">The step to this frame at an agitation; null for the first frame.</param>
-    /// <param name="lastAgitation">
-    /// The last frame's <see cref="FilterStep.Agitation"/>. Half of it carries over, as events last a while.
-    /// </param>
     /// <param name="likelihood">The frame's likelihood.</param>
-    /// <param name="start">A state near the answer, if one is known.</param>
+    /// <param name="held">Derivatives for the first step, in place of those at the start.</param>
     /// <param name="cancellation">Abandons the update.</param>
-    public (Gaussian Posterior, double[] LinearisedAt, FilterStep Step) Run(
-        Gaussian previous,
+    public (GaussianFilterState State, FilterStep Step) Run(
+        GaussianFilterState last,
         Func<double, Transition>? stepAt,
-        double lastAgitation,
         ILikelihood likelihood,
-        double[]? start,
+        HeldDerivatives? held,
         CancellationToken cancellation
     )
     {
+        Gaussian previous = last.Gaussian;
+        double[]? start = last.LinearisedAt;
         int iterations = 0;
         int solves = 0;
         bool TryFit(GaussianFit fit, double agitation, double[]? from)
         {
             Transition? transition = stepAt?.Invoke(agitation);
-            if (transition is null)
-                Dense.Gram(previous.Root, _covariance);
-            else
-                transition.WriteCovariance(previous.Root, fit.PriorRoot, _covariance);
-            if (!Dense.TryLowerRoot(_covariance, fit.PriorRoot))
+            if (!fit.TryPredict(previous.Root, transition))
                 return false;
 
             double[] mean = transition?.MoveState(previous.Mean) ?? previous.Mean.ToArray();
             bool fitted = transition is { ForgetsEverything: false }
-                ? fit.TryFit(mean, likelihood, from, options, cancellation)
-                : fit.TryFit(mean, likelihood, start: null, Afresh, cancellation);
+                ? fit.TryFit(mean, likelihood, from, from is null ? null : held, options, cancellation)
+                : fit.TryFit(mean, likelihood, start: null, held: null, Afresh, cancellation);
             iterations += fit.Iterations;
             solves += fit.Solves;
             return fitted;
         }
 
-        double agitation = Math.Max(1, lastAgitation / 2);
+        double agitation = AgitationAfter(last.Agitation);
         double price = 0;
         bool settled = TryFit(_best, agitation, start) || (start is not null && TryFit(_best, agitation, from: null));
         if (!settled)
@@ -101,6 +97,13 @@ internal sealed class GaussianUpdate(int dimension, GaussianOptions options)
         {
             Agitation = agitation,
         };
-        return (_best.Posterior(), _best.LinearisedAt, step);
+        return (new GaussianFilterState(_best.Posterior(), agitation, _best.LinearisedAt), step);
     }
+
+    /// <summary>The gain of the last update, given the posterior that it made.</summary>
+    public Gain GainOf(Gaussian posterior) => _best.GainOf(posterior.Root);
+
+    /// <summary>The gain for the next frame under given derivatives; null if there is none.</summary>
+    public Gain? GainFor(Gaussian previous, Transition transition, Matrix jacobian) =>
+        _best.TryPredict(previous.Root, transition) ? _best.GainFor(jacobian, options.HeldCoordinates) : null;
 }

@@ -22,6 +22,9 @@ public sealed record FilterStep(double LogEvidence, double Misfit, long Likeliho
 
     /// <summary>Particles only: the share of moves that were accepted.</summary>
     public double? Acceptance { get; init; }
+
+    /// <summary>The Gaussian filter only: what it kept from earlier frames.</summary>
+    internal Held Held { get; init; }
 }
 
 /// <summary>All that a filter carries from one frame to the next.</summary>

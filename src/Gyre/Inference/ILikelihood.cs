@@ -38,6 +38,9 @@ internal interface ICheckableLikelihood : ILikelihood
 {
     bool IsCheckDue { get; }
 
+    /// <summary>Whether it can wait no longer. Until then, a filter may leave it for a frame that suits it.</summary>
+    bool IsCheckOverdue => IsCheckDue;
+
     /// <summary>If this frame had a check, the r.m.s. of the error found, in units of its modelled s.d.</summary>
     double? SolverErrorRatio { get; }
 
@@ -50,9 +53,9 @@ internal interface ICheckableLikelihood : ILikelihood
 /// <summary>
 /// A likelihood near one state: log L(x + d) ≈ log L(x) + gradient·d − ½|J·d|². It is refilled in place.
 /// </summary>
-internal sealed class Linearisation(int dimension)
+internal sealed class Linearisation(int dimension, bool isTransient = false)
 {
-    private Matrix _rows = new(0, dimension);
+    private Matrix _rows = Matrix.Transient(0, dimension);
 
     /// <summary>The fit at the state.</summary>
     public Fit Fit { get; set; }
@@ -69,7 +72,7 @@ internal sealed class Linearisation(int dimension)
     public void Reset(int rows)
     {
         if (_rows.Rows < rows)
-            _rows = new Matrix(rows, dimension);
+            _rows = isTransient ? Matrix.Transient(rows, dimension) : new Matrix(rows, dimension);
         Jacobian = _rows.RowRange(0, rows);
         Array.Clear(Gradient);
     }

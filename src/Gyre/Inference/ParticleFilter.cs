@@ -70,7 +70,15 @@ internal sealed class ParticleFilter : IFilter
         // the solver.
         FilterStep? scouted =
             _allowJumps || likelihood is ICheckableLikelihood { IsCheckDue: true }
-                ? _scout.Run(Belief.ToGaussian(), stepAt, _state.Agitation, likelihood, start: null, cancellation).Step
+                ? _scout
+                    .Run(
+                        new(Belief.ToGaussian(), _state.Agitation, LinearisedAt: null),
+                        stepAt,
+                        likelihood,
+                        held: null,
+                        cancellation
+                    )
+                    .Step
                 : null;
         double agitation = scouted?.Agitation ?? 1;
 

@@ -33,6 +33,14 @@ internal sealed class Transition
         _variances = variances;
     }
 
+    /// <summary>A step that leaves the field where it is.</summary>
+    public Transition(StillStep step)
+        : this(step.Factors, step.Variances)
+    {
+        _links = step.Links;
+        Still = step;
+    }
+
     /// <summary>A step that mixes coordinates.</summary>
     /// <param name="map">Fᵀ: a state, as a row, is multiplied by it.</param>
     /// <param name="offset">What is added afterwards.</param>
@@ -59,6 +67,9 @@ internal sealed class Transition
         _offset = offset;
         _noiseLinks = noiseLinks;
     }
+
+    /// <summary>Null if the step may mix the coordinates, or depend on the state.</summary>
+    internal StillStep? Still { get; }
 
     internal bool ForgetsEverything => _links.Length == 0 && _factors?.AsSpan().ContainsAnyExcept(0) == false;
 

@@ -41,6 +41,9 @@ public sealed class Gaussian : Belief
     /// <summary>R, where the covariance is RᵀR.</summary>
     public Matrix Root { get; }
 
+    /// <summary>Null unless later frames may have the same root.</summary>
+    internal RootMemo? Memo { get; private init; }
+
     /// <summary>Independent coordinates with mean zero.</summary>
     internal static Gaussian FromVariances(IReadOnlyList<double> variances) =>
         new(new double[variances.Count], Matrix.Diagonal([.. variances.Select(Math.Sqrt)]));
@@ -52,13 +55,23 @@ public sealed class Gaussian : Belief
     public override double Variance(int coordinate) =>
         Enumerable.Range(0, Dimension).Sum(i => Root[i, coordinate] * Root[i, coordinate]);
 
-    internal override double[] Variances()
-    {
-        var variances = new double[Dimension];
-        for (int i = 0; i < Dimension; i++)
-            Vectors.AddSquares(variances, 1, Root[i]);
-        return variances;
-    }
+    /// <summary>The caller must not change them.</summary>
+    internal override double[] Variances() => OfRoot(nameof(Variances), SumSquares);
+
+    /// <summary>Something that depends on the root and a key alone. It is made once for frames that share the root.</summary>
+    internal T OfRoot<T>(object key, Func<T> make)
+        where T : class => Memo is null ? make() : Memo.Get(key, make);
+
+    internal Gaussian WithMemo() => new(MeanArray, Root) { Memo = new RootMemo() };
+
+    /// <summary>A Gaussian about zero whose root follows from this one's, and lasts as long.</summary>
+    internal Gaussian Derived(Matrix root) => new(new double[root.Columns], root) { Memo = Memo?.Branch() };
+
+    internal Gaussian MovedTo(double[] mean) => new(mean, Root) { Memo = Memo };
+
+    internal Gaussian With(Matrix root) => new(MeanArray, root);
+
+    internal bool SharesRootWith(Gaussian other) => Memo == other.Memo;
 
     /// <summary>Makes draws, one a row.</summary>
     public Matrix Draw(int count, RandomSource random)
@@ -67,6 +80,14 @@ public sealed class Gaussian : Belief
         for (int i = 0; i < count; i++)
             Vectors.AddScaled(draws[i], 1, Mean);
         return draws;
+    }
+
+    private double[] SumSquares()
+    {
+        var variances = new double[Dimension];
+        for (int i = 0; i < Dimension; i++)
+            Vectors.AddSquares(variances, 1, Root[i]);
+        return variances;
     }
 }
 

@@ -31,20 +31,12 @@ internal static class Dense
         Multiply(a, a, result, Product.TransposeLeft | Product.UpperResult | options);
 
     /// <summary>result = A·x.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Apply(Matrix a, ReadOnlySpan<double> x, Span<double> result)
-    {
-        for (int i = 0; i < a.Rows; i++)
-            result[i] = Vectors.Dot(a[i], x);
-    }
+    public static void Apply(Matrix a, ReadOnlySpan<double> x, Span<double> result) =>
+        MatrixVector.Widest.Apply(a, x[..a.Columns], result[..a.Rows]);
 
     /// <summary>result += factor·Aᵀ·x.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void AddRows(Matrix a, ReadOnlySpan<double> x, Span<double> result, double factor = 1)
-    {
-        for (int i = 0; i < a.Rows; i++)
-            Vectors.AddScaled(result[..a.Columns], factor * x[i], a[i]);
-    }
+    public static void AddRows(Matrix a, ReadOnlySpan<double> x, Span<double> result, double factor = 1) =>
+        MatrixVector.Widest.AddRows(a, x[..a.Rows], result[..a.Columns], factor);
 
     /// <summary>
     /// Overwrites a symmetric matrix, of which only the upper triangle is read, with its upper triangular root.
@@ -99,6 +91,27 @@ internal static class Dense
                 source[source.Rows - 1 - i].CopyTo(target[i]);
                 target[i].Reverse();
             }
+        }
+    }
+
+    /// <summary>Writes the upper triangle of (UᵀU)⁻¹.</summary>
+    public static void InvertFactored(Matrix upper, Matrix inverse, Matrix scratch)
+    {
+        const int Block = 3 * Matrix.LineLength;
+
+        // The inverse is LᵀL, with L = U⁻ᵀ. Blocks pass over the zeros above L's diagonal.
+        int order = upper.Rows;
+        scratch.Clear();
+        scratch.AddToDiagonal(1);
+        for (int first = 0; first < order; first += Block)
+        {
+            int rest = order - first;
+            int width = Math.Min(Block, rest);
+            Matrix lower = scratch.RowRange(first, rest);
+            Matrix columns = lower.ColumnRange(first, width);
+            SolveTransposed(upper.RowRange(first, rest).ColumnRange(first, rest), columns);
+            Matrix result = inverse.RowRange(0, first + width).ColumnRange(first, width);
+            Multiply(lower.LeftColumns(first + width), columns, result, Product.TransposeLeft);
         }
     }
 

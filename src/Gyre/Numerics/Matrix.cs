@@ -222,6 +222,18 @@ public readonly struct Matrix
             Vectors.Exp(_store.AsSpan(_offset + (i * Stride), Padded(Columns)), shifts[i]);
     }
 
+    /// <summary>Copies the upper triangle over the lower.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal void MirrorUpper()
+    {
+        Span<double> entries = _store.AsSpan(_offset);
+        for (int i = 0; i < Rows; i++)
+        {
+            for (int j = 0; j < i; j++)
+                entries[(i * Stride) + j] = entries[(j * Stride) + i];
+        }
+    }
+
     internal void AddToDiagonal(double value)
     {
         for (int i = 0; i < Rows; i++)

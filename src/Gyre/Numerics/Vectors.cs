@@ -33,6 +33,15 @@ internal static class Vectors
 
     public static double SumOfSquares(ReadOnlySpan<double> values) => Dot(values, values);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double SquaredDistance(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        double sum = 0;
+        for (int i = 0; i < a.Length; i++)
+            sum += (a[i] - b[i]) * (a[i] - b[i]);
+        return sum;
+    }
+
     /// <summary>target += factor·source.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> source)
@@ -58,14 +67,18 @@ internal static class Vectors
             target[i] += factor * source[i] * source[i];
     }
 
+    public static void Scale(Span<double> values, double factor) => Scale(values, factor, values);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Scale(Span<double> values, double factor)
+    public static void Scale(ReadOnlySpan<double> values, double factor, Span<double> result)
     {
-        Span<Vector<double>> wide = MemoryMarshal.Cast<double, Vector<double>>(values);
-        for (int i = 0; i < wide.Length; i++)
-            wide[i] *= factor;
-        for (int i = wide.Length * Vector<double>.Count; i < values.Length; i++)
-            values[i] *= factor;
+        ReadOnlySpan<Vector<double>> from = Wide(values);
+        Span<Vector<double>> to = MemoryMarshal.Cast<double, Vector<double>>(result[..values.Length]);
+        var scale = new Vector<double>(factor);
+        for (int i = 0; i < from.Length; i++)
+            to[i] = scale * from[i];
+        for (int i = from.Length * Vector<double>.Count; i < values.Length; i++)
+            result[i] = factor * values[i];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -78,6 +91,16 @@ internal static class Vectors
             to[i] = left[i] * right[i];
         for (int i = left.Length * Vector<double>.Count; i < a.Length; i++)
             result[i] = a[i] * b[i];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Shift(Span<double> values, double shift)
+    {
+        Span<Vector<double>> wide = MemoryMarshal.Cast<double, Vector<double>>(values);
+        for (int i = 0; i < wide.Length; i++)
+            wide[i] += new Vector<double>(shift);
+        for (int i = wide.Length * Vector<double>.Count; i < values.Length; i++)
+            values[i] += shift;
     }
 
     /// <summary>Replaces each value v by exp(v + shift).</summary>

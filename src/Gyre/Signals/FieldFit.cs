@@ -163,19 +163,13 @@ internal sealed class FieldFit
     private (Matrix Gram, Residual Residual) Linearise()
     {
         double[] transfers = Transfers();
-        var bySize = new Matrix(_used.Length, transfers.Length);
-        foreach ((int row, int reading) in _used.Index())
-        {
-            foreach ((int pair, double weight) in _frame.Map[reading])
-                bySize[row, pair] = weight * transfers[pair] / _sizes[row];
-        }
-        Matrix byPattern = bySize.Times(_allowance.Patterns);
-        var slopes = new Matrix(_used.Length, _amplitudes.Length);
+        var slopes = Matrix.Transient(_used.Length, _amplitudes.Length);
         double[] residuals = Residuals(transfers);
         for (int row = 0; row < _used.Length; row++)
         {
-            byPattern[row].CopyTo(slopes[row]);
-            slopes[row, byPattern.Columns] = 1 / _sizes[row];
+            foreach ((int pair, double weight) in _frame.Map[_used[row]])
+                Vectors.AddScaled(slopes[row][..^1], weight * transfers[pair] / _sizes[row], _allowance.Patterns[pair]);
+            slopes[row][^1] = 1 / _sizes[row];
             residuals[row] += Vectors.Dot(slopes[row], _amplitudes);
         }
 

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using Gyre.Numerics;
 using Gyre.Rigs;
 using Gyre.Solvers.Elements;
@@ -42,6 +43,9 @@ internal sealed class HeightSearch
 
     private static readonly double[] ElectrodeShapes = [1, 2.5, 6];
 
+    // A command asks twice: to check the rig file, and to build the model.
+    private static readonly ConditionalWeakTable<UniformVessel, Answer> LastAnswers = [];
+
     private readonly UniformVessel _declared;
     private readonly TransferMap _map;
     private readonly FieldAllowance _allowance;
@@ -49,6 +53,9 @@ internal sealed class HeightSearch
     private readonly VesselEvidence _evidence;
     private readonly double[] _volts;
     private readonly ConcurrentDictionary<(double Height, double Electrode), double[]> _tried = [];
+
+    // Kept alive, so that the next can share its plan.
+    private UniformVessel? _lastTried;
 
     private HeightSearch(UniformVessel declared, TransferMap map, double[] volts, UniformFit fit)
     {
@@ -72,9 +79,18 @@ internal sealed class HeightSearch
     /// <summary>Null unless the other kind of vessel is convincingly better.</summary>
     public static BetterVessel? Run(UniformVessel declared, TransferMap map, double[] volts)
     {
+        if (
+            LastAnswers.TryGetValue(declared, out Answer? last)
+            && last.Volts.SequenceEqual(volts)
+            && last.Map.HasSameRows(map)
+        )
+            return last.Better;
+
         double contactMetres = declared.UsualContactMetres;
         UniformFit fit = UniformFit.To(declared.Volts(map, contactMetres), volts, contactMetres);
-        return fit.Likeness > 0.5 ? new HeightSearch(declared, map, volts, fit).Find() : null;
+        BetterVessel? better = fit.Likeness > 0.5 ? new HeightSearch(declared, map, volts, fit).Find() : null;
+        LastAnswers.AddOrUpdate(declared, new Answer(map, [.. volts], better));
+        return better;
     }
 
     /// <summary>
@@ -188,8 +204,11 @@ internal sealed class HeightSearch
         return Tall(Rig, Search.Rounded(height), Search.Rounded(electrode));
     }
 
-    private double[] TransfersOf(Rig rig) =>
-        _tried.GetOrAdd((rig.Vessel.DepthMetres, rig.ElectrodeHeightMetres), _ =>
-            new UniformVessel(rig).Transfers(_map, _declared.UsualContactMetres)
-        );
+    private double[] TransfersOf(Rig rig) => _tried.GetOrAdd((rig.Vessel.DepthMetres, rig.ElectrodeHeightMetres), _ =>
+        {
+            _lastTried = new UniformVessel(rig);
+            return _lastTried.Transfers(_map, _declared.UsualContactMetres);
+        });
+
+    private sealed record Answer(TransferMap Map, double[] Volts, BetterVessel? Better);
 }

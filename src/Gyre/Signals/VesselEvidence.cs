@@ -46,8 +46,8 @@ internal sealed class VesselEvidence
     public static VesselEvidence For(FieldAllowance allowance, TransferMap map, double[] volts, double[] start)
     {
         double floor = 0.3 * volts.Where(double.IsFinite).Select(Math.Abs).Median();
-        var reduction = new ReadingReduction(map, [.. volts.Select(value => double.Hypot(value, floor))]);
-        var pivot = new Linearised(reduction.Root, reduction.Reduce(volts).Statistics, allowance.Patterns, start);
+        var reduction = ReadingReduction.For(map, [.. volts.Select(value => double.Hypot(value, floor))]);
+        var pivot = new Linearised(reduction, reduction.Reduce(volts).Statistics, allowance.Patterns, start);
 
         // Gauss–Newton steps under a broad allowance find transfer resistances near enough to linearise about.
         for (int step = 0; step < PivotSteps; step++)
@@ -103,19 +103,20 @@ internal sealed class VesselEvidence
     /// <summary>The statistics z ~ N(U·t, I), with t = t*·(1 + log(t/t*)).</summary>
     private sealed class Linearised
     {
-        private readonly Matrix _root;
+        private readonly ReadingReduction _reduction;
         private readonly double[] _statistics;
         private readonly Matrix _patterns;
 
-        public Linearised(Matrix root, double[] statistics, Matrix logPatterns, double[] transfers)
+        public Linearised(ReadingReduction reduction, double[] statistics, Matrix logPatterns, double[] transfers)
         {
-            _root = root;
+            _reduction = reduction;
             _statistics = statistics;
             Transfers = transfers;
             Matrix changes = logPatterns.Clone();
             for (int pair = 0; pair < transfers.Length; pair++)
                 Vectors.Scale(changes[pair], transfers[pair]);
-            _patterns = root.Times(changes);
+            _patterns = new Matrix(reduction.Rows, changes.Columns);
+            reduction.Apply(changes, _patterns);
             Gram = _patterns.TransposedTimes(_patterns);
         }
 
@@ -124,13 +125,12 @@ internal sealed class VesselEvidence
         public Matrix Gram { get; }
 
         public Linearised With(Matrix logPatterns, double[] transfers) =>
-            new(_root, _statistics, logPatterns, transfers);
+            new(_reduction, _statistics, logPatterns, transfers);
 
         public Residual Project(double[] vessel)
         {
             var residual = new double[_statistics.Length];
-            Dense.Apply(
-                _root,
+            _reduction.Apply(
                 [.. Transfers.Zip(vessel, (pivot, transfer) => -pivot * (1 + Math.Log(Math.Abs(transfer / pivot))))],
                 residual
             );

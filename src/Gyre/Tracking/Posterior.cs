@@ -50,7 +50,7 @@ public sealed class Posterior
                 return null;
             if (!_volume.TryGetTarget(out VolumeBelief? volume))
                 _volume.SetTarget(
-                    volume = new VolumeBelief(_model.Sections!, (Gaussian)Belief, Spread.Allowed, _origin?.Volume)
+                    volume = new VolumeBelief(_model.Sections!, (Gaussian)Belief, Spread.AllowedByGain, _origin?.Volume)
                 );
             return volume;
         }
@@ -116,7 +116,7 @@ public sealed class Posterior
         double allowed = renewal.SdAfter(Spread.Allowed, _model.Dynamics.Kept(seconds, agitation: 1, renewal));
         return new Posterior(_model, later, TimeSeconds + seconds, origin: this)
         {
-            Spread = Spread with { Allowed = allowed },
+            Spread = Spread with { Allowed = allowed, AllowedByGain = allowed },
         };
     }
 

@@ -36,6 +36,9 @@ internal sealed class SpreadFilter : IDynamics
     // A step in a volume counts as at least this many memories for a unit of the log-conductivity's variance.
     private const double AgePerVariance = 0.7;
 
+    // A held covariance does not narrow with the prior, which may drift from it by this share.
+    private const double MostHeldDrift = 0.02;
+
     private readonly Model _model;
     private readonly Func<double, IFilter> _start;
     private readonly double _leastSpread;
@@ -53,7 +56,7 @@ internal sealed class SpreadFilter : IDynamics
         bool allowJumps = model.Settings.Dynamics.Jumps == true;
         _start = spread =>
             settings.Kind == FilterKind.Gaussian
-                ? new GaussianFilter(initial(spread), this, OptionsFor(model))
+                ? new GaussianFilter(initial(spread), this, OptionsFor(model, settings))
                 : new ParticleFilter(
                     initial(spread),
                     this,
@@ -154,7 +157,11 @@ internal sealed class SpreadFilter : IDynamics
         State = best.State;
         double remembered = Math.Pow(Kept(elapsedSeconds, agitation: 1, Renewal.Plain), 1 / UsualMemories);
         double usual = Math.Sqrt(double.Lerp(best.Shown * best.Shown, Spread.Usual * Spread.Usual, remembered));
-        Spread = new Spread(_leastSpread < 1 ? best.Allowed : 1, best.Shown, usual);
+        double allowedNow = _leastSpread < 1 ? best.Allowed : 1;
+        double allowedByGain = best.Step.Held == Held.Gain ? Spread.AllowedByGain : allowedNow;
+        Spread = new Spread(allowedNow, best.Shown, usual) { AllowedByGain = allowedByGain };
+        if (Math.Abs(allowedNow - allowedByGain) > MostHeldDrift * allowedNow && State is GaussianFilterState state)
+            State = state with { Hold = state.Hold! with { IsExpired = true } };
         return new SpreadStep(best.Step, best.Renewal, best.Strain);
     }
 
@@ -187,9 +194,16 @@ internal sealed class SpreadFilter : IDynamics
 
     // Realigning costs a fifth of a frame. Where one ring has plentiful readings, the contacts are not free and there is no
     // core, it changes nothing measurable.
-    private static GaussianOptions OptionsFor(Model model)
+    private static GaussianOptions OptionsFor(Model model, Filter settings)
     {
         StateSpace space = model.Space;
+
+        // While a swirl's rate is in doubt the least change can tip it, and its gain can't be held in any case.
+        Dynamics dynamics = model.Settings.Dynamics;
+        bool holds =
+            settings.RenewBeyond > 0
+            && dynamics is not ({ Kind: DynamicsKind.None } or { Kind: DynamicsKind.Swirl, EstimatesRate: true });
+        var ruler = new StateRuler(space, model.Sections, model.Settings.Rig);
         bool fewReadings = model.Settings.Rig.IndependentReadings < 0.7 * space.Dimension;
         bool freeContacts = space.ContactCount > 0 && !space.HoldsContacts;
         return new GaussianOptions
@@ -197,6 +211,7 @@ internal sealed class SpreadFilter : IDynamics
             AllowJumps = model.Settings.Dynamics.Jumps == true,
             HeldCoordinates = space.HoldsContacts ? space.ContactCount : 0,
             Realign = space.HasCore || space.Volume is not null || fewReadings || freeContacts,
+            Reaches = holds ? (from, to) => ruler.Between(from, to) / settings.RenewBeyond : null,
         };
     }
 

@@ -111,7 +111,8 @@ public sealed class Tracker
         ILikelihood likelihood = Model.Observe(_observer, prepared, _model.Dynamics.Correlation(elapsed ?? 0));
         SpreadStep update = _filter.Update(elapsed, likelihood, _observer.Allow, cancellation);
         WatchTransit(prepared.Frame);
-        _lastingVariances = ChannelError.CoreVariances(_model, likelihood, _filter.Centre, _filter.State.Belief);
+        if (update.Step.Held != Held.Gain)
+            _lastingVariances = ChannelError.CoreVariances(_model, likelihood, _filter.Centre, _filter.State.Belief);
         _lastGood = PosteriorAt(prepared.Frame.TimeSeconds);
         FilterStep step = update.Step with { LogEvidence = update.Step.LogEvidence + prepared.LogJacobian };
         return new Estimate(prepared.Frame.Number, _lastGood, step, Failure: null)
@@ -145,7 +146,17 @@ public sealed class Tracker
     {
         Belief belief = _filter.State.Belief;
         if (_lastingVariances is { } variances)
-            belief = new Transition(Vectors.Filled(variances.Length, 1), variances).Push(belief, new RandomSource(0));
+            belief = Widened(belief, variances);
         return new Posterior(_model, belief, seconds) { Spread = _filter.Spread };
+    }
+
+    private static Belief Widened(Belief belief, double[] variances)
+    {
+        var widening = new Transition(Vectors.Filled(variances.Length, 1), variances);
+        return belief is Gaussian gaussian
+            ? gaussian
+                .OfRoot(variances, () => gaussian.Derived(widening.Push(gaussian).Root))
+                .MovedTo([.. gaussian.Mean])
+            : widening.Push(belief, new RandomSource(0));
     }
 }

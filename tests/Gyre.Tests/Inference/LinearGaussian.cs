@@ -45,7 +45,13 @@ internal sealed class LinearGaussian : IDynamics
     public Gaussian Initial => Gaussian.FromVariances(Vectors.Filled(_h.ColumnCount, 1));
 
     public Transition Over(double seconds, ReadOnlySpan<double> mean, double agitation = 1) =>
-        new(Vectors.Filled(mean.Length, _correlation), Vectors.Filled(mean.Length, 1 - (_correlation * _correlation)));
+        new(
+            new StillStep(
+                Vectors.Filled(mean.Length, _correlation),
+                Vectors.Filled(mean.Length, 1 - (_correlation * _correlation)),
+                Links: []
+            )
+        );
 
     /// <summary>Moves the truth, measures it, and updates the exact answer.</summary>
     public ILikelihood Next(bool exact = true)
@@ -95,9 +101,17 @@ internal sealed class LinearGaussian : IDynamics
 
     private Vector<double> Normals(int count) => Vector<double>.Build.Dense(count, _ => _random.Normal());
 
-    private sealed class Likelihood(Matrix h, double[] y, double noise) : ILikelihood
+    private sealed class Likelihood(Matrix h, double[] y, double noise) : IHoldableLikelihood
     {
         public int ReadingCount => y.Length;
+
+        public Weighting Weighting => new(y.Length, Math.Log(noise));
+
+        public Fit WriteResidual(ReadOnlySpan<double> state, Span<double> residual)
+        {
+            Residual(state).CopyTo(residual);
+            return FitOf(residual.ToArray());
+        }
 
         public void Evaluate(Matrix states, Span<Fit> fits)
         {

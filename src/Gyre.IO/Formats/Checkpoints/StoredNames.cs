@@ -106,6 +106,7 @@ internal static class StoredNames
         to["screen"].Put("repeats", tracker.Screen.Repeats);
         to.Put("last_good_seconds", tracker.LastGoodSeconds);
         to.Put("spread", [tracker.Spread.Allowed, tracker.Spread.Shown, tracker.Spread.Usual]);
+        to.Put("allowed_by_gain", tracker.Spread.AllowedByGain);
         to.Put("lasting_variances", tracker.LastingVariances);
         to.Put("transit", tracker.Transit is { } transit ? [transit.Frames, .. transit.Records] : null);
     }
@@ -119,7 +120,7 @@ internal static class StoredNames
         )
         {
             Spread = from.Array("spread") is [var allowed, var shown, var usual]
-                ? new Spread(allowed, shown, usual)
+                ? new Spread(allowed, shown, usual) { AllowedByGain = from.Number("allowed_by_gain", allowed) }
                 : Spread.Full,
             LastingVariances = from.Array("lasting_variances"),
             Transit = from.Array("transit") is [var frames, .. var records]
@@ -134,18 +135,74 @@ internal static class StoredNames
         to["belief"].Put("rows", (gaussian?.Root ?? ((Sample)filter.Belief).States).ToArray());
         to.Put("agitation", filter.Agitation);
         to.Put("linearised_at", (filter as GaussianFilterState)?.LinearisedAt);
+        if (filter is GaussianFilterState { Hold: { } hold })
+            Write(to["hold"], hold);
         if (filter is ParticleFilterState particles)
             to.Put("updates", particles.Updates);
     }
 
     private static FilterState ReadFilter(Entries from, int dimension)
     {
-        double[] entries = from["belief"].Array("rows")!;
-        Matrix rows = Matrix.From(entries.Length / dimension, dimension, (i, j) => entries[(i * dimension) + j]);
-        Belief belief = from["belief"].Array("mean") is { } mean ? new Gaussian(mean, rows) : new Sample(rows);
+        Matrix rows = RowsOf(from["belief"].Array("rows")!, dimension);
+        Belief belief = from["belief"].Array("mean") is { } mean
+            ? new Gaussian(mean, rows).WithMemo()
+            : new Sample(rows);
         return from.Array("updates") is null
             ? new GaussianFilterState((Gaussian)belief, from.Number("agitation"), from.Array("linearised_at"))
+            {
+                Hold = ReadHold(from["hold"], root: rows),
+            }
             : new ParticleFilterState(belief, from.Number("agitation"), from.Count("updates"));
+    }
+
+    private static Matrix RowsOf(double[] entries, int columns) =>
+        Matrix.From(entries.Length / columns, columns, (i, j) => entries[(i * columns) + j]);
+
+    private static void Write(Entries to, Hold hold)
+    {
+        to.Put("jacobian", hold.Gain.Jacobian.ToArray());
+        to.Put("held_rows", hold.Gain.HeldRows.ToArray());
+        to.Put("log_determinant", hold.Gain.LogDeterminant);
+        to.Put("informed", hold.Gain.Informed);
+        to.Put("derivatives_at", hold.DerivativesAt);
+        to.Put("readings", hold.Weighting.Readings);
+        to.Put("log_sd", hold.Weighting.LogSd);
+        to.Put("factors", hold.Step?.Factors);
+        to.Put("variances", hold.Step?.Variances);
+        to.Put("links", hold.Step?.Links.SelectMany(link => new[] { link.From, link.To, link.Weight }).ToArray());
+        to.Put("frames", hold.Frames);
+        to.Put("settled_frames", hold.SettledFrames);
+        to.Put("expired", hold.IsExpired);
+    }
+
+    private static Hold? ReadHold(Entries from, Matrix root)
+    {
+        if (from.Array("jacobian") is not { } jacobian)
+            return null;
+
+        Matrix heldRows = RowsOf(from.Array("held_rows")!, root.Columns);
+        var gain = new Gain(
+            RowsOf(jacobian, root.Columns),
+            root,
+            heldRows,
+            from.Number("log_determinant"),
+            from.Number("informed")
+        );
+        static Link LinkOf(double[] link) => new((int)link[0], (int)link[1], link[2]);
+        StillStep? step = from.Array("factors") is { } factors
+            ? new StillStep(factors, from.Array("variances")!, [.. from.Array("links")!.Chunk(3).Select(LinkOf)])
+            : null;
+        return new Hold(
+            gain,
+            from.Array("derivatives_at")!,
+            new Weighting(from.Number("readings"), from.Number("log_sd")),
+            step
+        )
+        {
+            Frames = (int)from.Count("frames"),
+            SettledFrames = from.Count("settled_frames"),
+            IsExpired = from.Flag("expired"),
+        };
     }
 
     private static void Write(Entries to, ObserverState observer)
@@ -159,12 +216,18 @@ internal static class StoredNames
         to.Put("transfers", anchor.Transfers);
         to.Put("error_share", anchor.ErrorShare);
         to.Put("core", anchor.Core);
+        to.Put("error_volts", anchor.ErrorVolts);
+        to.Put("size_ratio", anchor.SizeRatio);
     }
 
     private static ObserverState ReadObserver(Entries from)
     {
         Anchor? anchor = from.Array("log_offsets") is { } offsets
             ? new Anchor(offsets, from.Array("transfers")!, from.Number("error_share"), from.Array("core")!)
+            {
+                ErrorVolts = from.Array("error_volts") ?? from.Array("transfers")!,
+                SizeRatio = from.Number("size_ratio", 1),
+            }
             : null;
         return new ObserverState(
             from.Number("correlation"),

@@ -170,6 +170,11 @@ internal static class ModelKeys
             (s, v) => s with { Filter = s.Filter with { AncestorPull = v } }
         ),
         Number(
+            "filter.renew_beyond",
+            s => s.Filter.RenewBeyond,
+            (s, v) => s with { Filter = s.Filter with { RenewBeyond = v } }
+        ),
+        Number(
             "indices.liquid_s_per_m",
             s => s.Indices.LiquidSiemensPerMetre,
             (s, v) => s with { Indices = s.Indices with { LiquidSiemensPerMetre = v } }

@@ -11,6 +11,8 @@ namespace Gyre.IO.Formats.RigFiles;
 /// </summary>
 public sealed class RigFile
 {
+    private const string RenewKey = "filter.renew_beyond";
+
     /// <summary>
     /// The newest format that this version reads. A file may state its own as <c>format = 1</c>; none stated means 1.
     /// </summary>
@@ -164,7 +166,7 @@ public sealed class RigFile
         foreach (string key in ModelKeys.All.Select(key => key.Name))
         {
             string section = key.Split('.')[0];
-            if (section == "sensor" || (section == "indices" && Declares(key)))
+            if (section == "sensor" || ((section == "indices" || key == RenewKey) && Declares(key)))
                 continue;
             string? text = saved.GetValueOrDefault(key);
             changes.Add((key, text is null ? null : TomlEntries.ReadOverride($"{key}={text}").Value));
@@ -289,7 +291,8 @@ public sealed class RigFile
     }
 
     private static bool ShapesTheState(string key) =>
-        key != "electrodes.dead" && key.Split('.')[0] is not ("format" or "alarm" or "region" or "sensor" or "indices");
+        key is not ("electrodes.dead" or RenewKey)
+        && key.Split('.')[0] is not ("format" or "alarm" or "region" or "sensor" or "indices");
 
     // Currents and a mesh count by their numbers, wherever those are kept, and are too many to quote.
     private string IdentityOf(TomlEntry entry)

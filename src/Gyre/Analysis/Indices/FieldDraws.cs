@@ -70,31 +70,46 @@ internal sealed class FieldDraws
             Vectors.Exp(block[node], _space.LogMedian);
     }
 
-    // The second half of the draws are the opposites of the first, which saves half the products and exponentials.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Write(Gaussian gaussian, Matrix spread, Span<double> centres, Matrix block)
+    private void Write(Gaussian gaussian, Matrix scratch, Span<double> centres, Matrix block)
     {
-        int half = _normals.Columns;
-        Dense.Multiply(gaussian.Root.LeftColumns(_basis.Rows), _basis, spread);
-        Dense.Multiply(spread, _normals, block.LeftColumns(half), Product.TransposeLeft);
+        Matrix departures = gaussian.Memo is null
+            ? Departures(gaussian, scratch, block)
+            : gaussian
+                .OfRoot(this, () =>
+                    new StrongBox<Matrix>(Departures(gaussian, scratch, Matrix.Transient(block.Rows, block.Columns)))
+                )
+                .Value;
+
         centres.Clear();
         Dense.AddRows(_basis, gaussian.Mean, centres);
         Vectors.Exp(centres[.._nodes], _space.LogMedian);
         for (int node = 0; node < _nodes; node++)
-        {
-            Span<double> row = block[node];
-            Vectors.Exp(row[..half]);
-            Vectors.Reciprocal(row[..half], row[half..]);
-            Vectors.Scale(row, centres[node]);
-        }
+            Vectors.Scale(departures[node], centres[node], block[node]);
         for (int row = _nodes; row < block.Rows; row++)
         {
-            for (int i = 0; i < half; i++)
-            {
-                double deviation = block[row, i];
-                block[row, i] = centres[row] + deviation;
-                block[row, half + i] = centres[row] - deviation;
-            }
+            departures[row].CopyTo(block[row]);
+            Vectors.Shift(block[row], centres[row]);
         }
+    }
+
+    // How each draw departs from the mean: by a factor at the nodes, and by a difference elsewhere. The second half are
+    // the opposites of the first, which saves half the products and exponentials.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Matrix Departures(Gaussian gaussian, Matrix spread, Matrix result)
+    {
+        int half = _normals.Columns;
+        Dense.Multiply(gaussian.Root.LeftColumns(_basis.Rows), _basis, spread);
+        Dense.Multiply(spread, _normals, result.LeftColumns(half), Product.TransposeLeft);
+        for (int node = 0; node < _nodes; node++)
+        {
+            Span<double> row = result[node];
+            Vectors.Exp(row[..half]);
+            Vectors.Reciprocal(row[..half], row[half..]);
+        }
+
+        for (int row = _nodes; row < result.Rows; row++)
+            Vectors.Scale(result[row][..half], -1, result[row][half..]);
+        return result;
     }
 }

@@ -61,9 +61,7 @@ internal sealed class WholeIndices
         _field = new FieldIndices(setup, _rule);
         _basis = _flat.Basis(area.Nodes);
         _normals = new RandomSource(-1).NormalMatrix(setup.Space.Dimension, Pairs);
-        _scratch = new Pool<Matrix[]>(() =>
-            [new(setup.Space.Dimension, Pairs), new(_rule.Nodes.Length, 2 * Pairs), new(_rule.Means.Rows, 2 * Pairs)]
-        );
+        _scratch = new Pool<Matrix[]>(() => [new(_rule.Nodes.Length, 2 * Pairs), new(_rule.Means.Rows, 2 * Pairs)]);
     }
 
     /// <summary>The draws of each index.</summary>
@@ -72,16 +70,23 @@ internal sealed class WholeIndices
     public double[][] Draw(VolumeBelief belief, IReadOnlyList<(Section At, CoreBelief Core)> cores)
     {
         using var lease = _scratch.Rent();
-        (Matrix deviations, Matrix conductivities, Matrix means) = (lease.Item[0], lease.Item[1], lease.Item[2]);
-        Dense.Multiply(belief.Gaussian.Root, _normals, deviations, Product.TransposeLeft);
-        var draws = new Draws(belief.Gaussian.Mean.ToArray(), deviations);
-        foreach ((int number, Slab slab) in _slabs.Index())
-            WriteConductivities(
-                slab,
-                draws,
-                belief.Spread,
-                conductivities.RowRange(number * _basis.Columns, _basis.Columns)
-            );
+        (Matrix conductivities, Matrix means) = (lease.Item[0], lease.Item[1]);
+        Departures departures = belief.Gaussian.OfRoot((this, belief.Spread), () => DeparturesOf(belief));
+        var draws = new Draws(belief.Gaussian.Mean.ToArray(), departures.Deviations);
+        var centres = new double[_basis.Columns];
+        for (int slab = 0, row = 0; slab < _slabs.Length; slab++)
+        {
+            Array.Clear(centres);
+            Dense.AddRows(_basis, _slabs[slab].Section.Of(draws.Mean), centres);
+            Vectors.Exp(centres, _flat.LogMedian);
+            for (int node = 0; node < centres.Length; node++, row++)
+            {
+                Span<double> drawn = conductivities[row];
+                Vectors.Reciprocal(departures.Factors[row], drawn[Pairs..]);
+                departures.Factors[row].CopyTo(drawn);
+                Vectors.Scale(drawn, centres[node]);
+            }
+        }
 
         double[][] values = [.. _places.Select(_ => new double[2 * Pairs])];
         var output = new IndexOutput(_places, values, 0, 2 * Pairs);
@@ -100,23 +105,26 @@ internal sealed class WholeIndices
         return values;
     }
 
-    private void WriteConductivities(Slab slab, Draws draws, double spread, Matrix conductivities)
+    private Departures DeparturesOf(VolumeBelief belief)
     {
-        Draws section = draws.At(slab.Section);
-        for (int i = 0; i < section.Mean.Length; i++)
-            Vectors.AddScaled(section.Deviations[i], spread * Math.Sqrt(slab.Section.Omitted[i]), slab.Normals[i]);
-        Dense.Multiply(_basis, section.Deviations, conductivities.LeftColumns(Pairs), Product.TransposeLeft);
-
-        var centres = new double[_basis.Columns];
-        Dense.AddRows(_basis, section.Mean, centres);
-        Vectors.Exp(centres, _flat.LogMedian);
-        for (int node = 0; node < centres.Length; node++)
+        Matrix deviations = Matrix.Transient(_normals.Rows, Pairs);
+        Matrix factors = Matrix.Transient(_rule.Nodes.Length, Pairs);
+        Dense.Multiply(belief.Gaussian.Root, _normals, deviations, Product.TransposeLeft);
+        foreach ((int number, Slab slab) in _slabs.Index())
         {
-            Span<double> row = conductivities[node];
-            Vectors.Exp(row[..Pairs]);
-            Vectors.Reciprocal(row[..Pairs], row[Pairs..]);
-            Vectors.Scale(row, centres[node]);
+            Matrix section = slab.Section.Of(deviations);
+            for (int i = 0; i < section.Rows; i++)
+                Vectors.AddScaled(section[i], belief.Spread * Math.Sqrt(slab.Section.Omitted[i]), slab.Normals[i]);
+            Dense.Multiply(
+                _basis,
+                section,
+                factors.RowRange(number * _basis.Columns, _basis.Columns),
+                Product.TransposeLeft
+            );
         }
+
+        factors.ExpRows(new double[factors.Rows]);
+        return new Departures(deviations, factors);
     }
 
     private void WriteCore(Draws draws, IReadOnlyList<(Section At, CoreBelief Core)> cores, IndexOutput output)
@@ -179,6 +187,9 @@ internal sealed class WholeIndices
     /// <param name="Area">Its area over the widest's.</param>
     /// <param name="Normals">For what the state leaves out there.</param>
     private sealed record Slab(Section Section, IndexRule Rule, double Area, Matrix Normals);
+
+    /// <summary>How the first of each pair of draws departs from the mean: in its state, and as a factor at each node.</summary>
+    private sealed record Departures(Matrix Deviations, Matrix Factors);
 
     /// <summary>The mean plus each deviation, then the mean less each.</summary>
     private sealed record Draws(double[] Mean, Matrix Deviations)

@@ -20,6 +20,16 @@ internal sealed class VolumeBelief(Sections sections, Gaussian belief, double sp
     /// <summary>The belief about one cross-section, with the variance of the modes that the state leaves out.</summary>
     public (Gaussian Belief, CoreBelief? Core) At(Section section)
     {
+        Gaussian gaussian = belief.OfRoot((section, spread), () => SpreadAt(section)).MovedTo(section.Of(belief.Mean));
+        StateSpace space = sections.Space;
+        return (
+            gaussian,
+            space.HasCore ? CoreBelief.Of(gaussian, space.FirstCore, origin?.At(section).Core?.Absent) : null
+        );
+    }
+
+    private Gaussian SpreadAt(Section section)
+    {
         Matrix columns = section.Of(_rootColumns.Value);
         Matrix covariance = Matrix.Transient(columns.Rows, columns.Rows);
         Dense.Multiply(columns, Columns(columns), covariance, Product.UpperResult);
@@ -27,14 +37,9 @@ internal sealed class VolumeBelief(Sections sections, Gaussian belief, double sp
             covariance[i, i] += spread * spread * section.Omitted[i];
 
         Matrix root = Matrix.Transient(covariance.Rows, covariance.Rows);
-        if (!Dense.TryRoot(covariance, root))
-            throw new ArithmeticException("The covariance is not finite.");
-        var gaussian = new Gaussian(section.Of(belief.Mean), root);
-        StateSpace space = sections.Space;
-        return (
-            gaussian,
-            space.HasCore ? CoreBelief.Of(gaussian, space.FirstCore, origin?.At(section).Core?.Absent) : null
-        );
+        return Dense.TryRoot(covariance, root)
+            ? belief.Derived(root)
+            : throw new ArithmeticException("The covariance is not finite.");
     }
 
     private static Matrix Columns(Matrix rows)

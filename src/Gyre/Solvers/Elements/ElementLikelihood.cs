@@ -8,9 +8,15 @@ namespace Gyre.Solvers.Elements;
 /// <param name="solver">The mesh and its error model.</param>
 /// <param name="logOffsets">The log of the factor on each transfer resistance at state zero.</param>
 /// <param name="frame">The readings.</param>
-internal sealed class ElementLikelihood(ElementSolver solver, double[] logOffsets, WhitenedFrame frame) : ILikelihood
+/// <param name="last">The run's own memory of its last solve, as runs that share a solver take turns with its room.</param>
+internal sealed class ElementLikelihood(ElementSolver solver, double[] logOffsets, WhitenedFrame frame, Solved last)
+    : IHoldableLikelihood
 {
+    private readonly double[] _factors = Exponentials(logOffsets);
+
     public int ReadingCount => frame.ReadingCount;
+
+    public Weighting Weighting => frame.Whitening.Weighting;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Evaluate(Matrix states, Span<Fit> fits)
@@ -39,40 +45,41 @@ internal sealed class ElementLikelihood(ElementSolver solver, double[] logOffset
         if (!result.Fit.IsValid)
             return false;
 
-        // A filter starts each frame where it ended the last, and as a rule only the readings are new.
-        Matrix jacobian = work.Jacobian.RowRange(0, frame.Target.Length);
-        if (work.JacobianOf != (frame.Whitening, logOffsets))
-        {
-            // d(t·ratio) = ratio·dt + t·ratio·slopes.
-            Matrix derivatives = work.Differentiate();
-            for (int pair = 0; pair < derivatives.Rows; pair++)
-            {
-                Vectors.Scale(derivatives[pair], work.Ratios[pair]);
-                Vectors.AddScaled(derivatives[pair], work.Corrected[pair], solver.Error.Slopes[pair]);
-            }
-            Dense.Multiply(frame.Operator, derivatives, jacobian);
-            work.JacobianOf = (frame.Whitening, logOffsets);
-        }
-        result.Reset(jacobian.Rows);
-        jacobian.CopyTo(result.Jacobian);
+        Matrix derivatives = work.Differentiate(state);
+        for (int pair = 0; pair < _factors.Length; pair++)
+            Vectors.Scale(derivatives[pair], _factors[pair], work.CorrectedDerivatives[pair]);
+        result.Reset(frame.Target.Length);
+        frame.Whitening.Apply(work.CorrectedDerivatives, result.Jacobian);
         return result.TrySumGradient(work.Residual);
     }
 
-    /// <summary>The corrected transfer resistances of a state, in volts.</summary>
+    public Fit WriteResidual(ReadOnlySpan<double> state, Span<double> residual) =>
+        frame.FitOf(TransfersAt(state), residual);
+
+    /// <summary>The corrected transfer resistances of a state, in volts. It is for one thread.</summary>
     public double[] TransfersAt(ReadOnlySpan<double> state)
     {
-        using var lease = solver.Singles.Rent();
-        Solve(state, lease.Item);
-        return [.. lease.Item.Corrected];
+        if (!last.IsAt(state))
+        {
+            using var lease = solver.Singles.Rent();
+            last.Set(state, lease.Item.Solve(state));
+        }
+
+        var corrected = new double[_factors.Length];
+        Vectors.MultiplyEach(last.Transfers, _factors, corrected);
+        return corrected;
+    }
+
+    private static double[] Exponentials(double[] logs)
+    {
+        double[] values = [.. logs];
+        Vectors.Exp(values);
+        return values;
     }
 
     private Fit Solve(ReadOnlySpan<double> state, SingleWorkspace work)
     {
-        work.Solve(state);
-        Dense.Apply(solver.Error.Slopes, state, work.Ratios);
-        Vectors.AddScaled(work.Ratios, 1, logOffsets);
-        Vectors.Exp(work.Ratios);
-        Vectors.MultiplyEach(work.Transfers, work.Ratios, work.Corrected);
+        Vectors.MultiplyEach(work.Solve(state), _factors, work.Corrected);
         return frame.FitOf(work.Corrected, work.Residual);
     }
 
@@ -93,13 +100,15 @@ internal sealed class ElementLikelihood(ElementSolver solver, double[] logOffset
             Vectors.AddScaled(transfers[pair], solver.Error.Floors[pair], ratios[pair]);
         }
 
-        Matrix residuals = ratios.RowRange(0, frame.Target.Length);
-        for (int i = 0; i < residuals.Rows; i++)
-            residuals[i].Fill(-frame.Target[i]);
-        Dense.Multiply(frame.Operator, transfers, residuals, Product.Accumulate);
+        Matrix residuals = work.Residuals.RowRange(0, frame.Target.Length).LeftColumns(count);
+        frame.Whitening.Apply(transfers, residuals);
         Span<double> sums = stackalloc double[count];
         for (int i = 0; i < residuals.Rows; i++)
+        {
+            Vectors.Shift(residuals[i], -frame.Target[i]);
             Vectors.AddSquares(sums, 1, residuals[i]);
+        }
+
         for (int i = 0; i < count; i++)
             fits[i] = frame.FitOf(sums[i]);
     }

@@ -10,10 +10,16 @@ namespace Gyre.Solvers.Elements;
 /// every so often the reference mesh is solved at the fitted state, and the correction is moved to agree with it. When
 /// depends on the frames alone.
 /// </summary>
-internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObserver, ICheckableLikelihood
+internal sealed class ElementObserver(ElementSolver solver, Noise noise)
+    : IObserver,
+        ICheckableLikelihood,
+        IHoldableLikelihood
 {
     // A check is also due once the readings' size has drifted this far.
     private const double MostSizeRatio = 1.2;
+
+    // While the field stays near where it was, a check may wait this many times as long.
+    private const int Patience = 3;
 
     // A frame's own noise is measured from at least this many redundant readings, and in steps of this factor.
     private const int LeastRedundancy = 8;
@@ -25,6 +31,11 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
     // The solver's error follows the field's spread in steps of this factor.
     private const double SpreadRung = 1.3;
 
+    // The error's size follows the transfer resistances once their logarithms have moved this far: as an r.m.s., or any one.
+    private const double UsualSizeDrift = 0.15;
+    private const double MostSizeDrift = 0.45;
+
+    private readonly Solved _last = new(solver.Own);
     private readonly double[] _sds = new double[solver.Meshes.Map.ReadingCount];
     private readonly CheckPace _pace = solver.Meshes.Pace;
     private Anchor? _anchor;
@@ -43,7 +54,11 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
 
     public int ReadingCount => Current.ReadingCount;
 
+    public Weighting Weighting => Current.Weighting;
+
     public bool IsCheckDue { get; private set; }
+
+    public bool IsCheckOverdue { get; private set; }
 
     public double? SolverErrorRatio { get; private set; }
 
@@ -53,7 +68,7 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
         set
         {
             (_correlation, _framesSinceCheck, _anchor, double[]? sds) = value;
-            _reduction = sds is null ? null : new ReadingReduction(solver.Meshes.Map, sds);
+            _reduction = sds is null ? null : ReadingReduction.For(solver.Meshes.Map, sds);
         }
     }
 
@@ -67,17 +82,18 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
         _framesSinceCheck++;
         SolverErrorRatio = null;
         _anchor ??= AnchorAt(new double[solver.Own.Dimension], solver.Error.Offsets, 1);
-        var expected = new double[_statistics.Length];
-        Dense.Apply(_reduction!.Root, _anchor.Transfers, expected);
-        Vectors.AddScaled(expected, -1, _floors);
+        double[] expected = ExpectedAt(_anchor);
         double size = Math.Sqrt(Vectors.SumOfSquares(_statistics));
         double expectedSize = Math.Sqrt(Vectors.SumOfSquares(expected));
         if (!(Vectors.Dot(_statistics, expected) > LeastLikeness * size * expectedSize))
             return null;
 
-        double sizeRatio = Math.Max(size / expectedSize, expectedSize / size);
+        double growth = size / (expectedSize * _anchor.SizeRatio);
+        double sizeRatio = Math.Max(growth, 1 / growth);
         bool hasDrifted = _correlation < _pace.LeastCorrelation || sizeRatio > MostSizeRatio;
+
         IsCheckDue = solver.ModelError && (_framesSinceCheck >= _pace.Frames || hasDrifted);
+        IsCheckOverdue = solver.ModelError && (_framesSinceCheck >= Patience * _pace.Frames || hasDrifted);
         Refresh(_anchor);
         return solver.ModelError ? this : Current;
     }
@@ -107,12 +123,16 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
     public Fit FitOf(Frame frame, double[] transfers)
     {
         Reduce(frame);
-        return Whiten(new Anchor([], transfers, 1, [])).FitOf(transfers, new double[transfers.Length]);
+        WhitenedFrame whitened = Whiten(new Anchor([], transfers, 1, []));
+        return whitened.FitOf(transfers, new double[whitened.Target.Length]);
     }
 
     public void Evaluate(Matrix states, Span<Fit> fits) => Current.Evaluate(states, fits);
 
     public bool TryLinearise(ReadOnlySpan<double> state, Linearisation result) => Current.TryLinearise(state, result);
+
+    public Fit WriteResidual(ReadOnlySpan<double> state, Span<double> residual) =>
+        Current.WriteResidual(state, residual);
 
     public bool HasOutrunCheck(ReadOnlySpan<double> state)
     {
@@ -139,18 +159,47 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
         {
             double surprise = ErrorModel.LogRatio(reference[pair], own[pair]) - expected[pair];
             offsets[pair] += surprise;
-            squares += surprise * surprise / solver.Error.Covariance[pair, pair];
+            squares += surprise * surprise / solver.Error.CovarianceOf(pair, pair);
         }
 
+        Anchor last = _anchor!;
         _anchor = AnchorAt(state, offsets, _pace.ErrorLeft);
-        _whitening = null;
+        double squaredRatio = Vectors.SumOfSquares(_statistics) / Vectors.SumOfSquares(ExpectedAt(_anchor));
+        _anchor = _anchor with { SizeRatio = Math.Sqrt(squaredRatio) };
+        if (last.ErrorShare == _anchor.ErrorShare && AreAlike(last.ErrorVolts, _anchor.Transfers))
+            _anchor = _anchor with { ErrorVolts = last.ErrorVolts };
+        else
+            _whitening = null;
 
         // The modelled error leaves a core out, so it is no measure of what was found.
         SolverErrorRatio = _anchor.Core.Length == 0 ? Math.Sqrt(squares / own.Length) : null;
         _correlation = 1;
         _framesSinceCheck = 0;
         IsCheckDue = false;
+        IsCheckOverdue = false;
         Refresh(_anchor);
+    }
+
+    private double[] ExpectedAt(Anchor anchor)
+    {
+        var expected = new double[_statistics.Length];
+        _reduction!.Apply(anchor.Transfers, expected);
+        Vectors.AddScaled(expected, -1, _floors);
+        return expected;
+    }
+
+    private static bool AreAlike(double[] before, double[] now)
+    {
+        double squares = 0;
+        for (int pair = 0; pair < now.Length; pair++)
+        {
+            double drift = Math.Log(now[pair] / before[pair]);
+            if (!(Math.Abs(drift) < MostSizeDrift))
+                return false;
+            squares += drift * drift;
+        }
+
+        return squares < UsualSizeDrift * UsualSizeDrift * now.Length;
     }
 
     private bool HasMoved(ReadOnlySpan<double> core, ReadOnlySpan<double> checkedCore)
@@ -165,12 +214,12 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
     {
         noise.WriteSds(solver.Meshes.Rig.Protocol, frame.Volts.Span, _sds);
         if (_reduction?.Serves(_sds) != true)
-            _reduction = new ReadingReduction(solver.Meshes.Map, _sds);
+            _reduction = ReadingReduction.For(solver.Meshes.Map, _sds);
         _volts = frame.Volts;
         (_statistics, _scatter) = _reduction.Reduce(frame.Volts.Span);
         _floors = new double[_statistics.Length];
         if (solver.FloorVolts.AsSpan().ContainsAnyExcept(0))
-            Dense.Apply(_reduction.Root, solver.FloorVolts, _floors);
+            _reduction.Apply(solver.FloorVolts, _floors);
 
         // Redundant readings measure this frame's noise. It is believed if it is significantly higher, in rungs so that
         // factors can be kept.
@@ -181,19 +230,14 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
     }
 
     private ElementLikelihood Refresh(Anchor anchor) =>
-        _current = new ElementLikelihood(solver, anchor.LogOffsets, Whiten(anchor));
+        _current = new ElementLikelihood(solver, anchor.LogOffsets, Whiten(anchor), _last);
 
     private WhitenedFrame Whiten(Anchor anchor)
     {
         if (_whitening is null || _whitening.Reduction != _reduction || _whitening.NoiseScale != _noiseScale)
         {
-            double[] errorScales = [.. anchor.Transfers.Select(volts => _errorScale * anchor.ErrorShare * volts)];
-            _whitening = new Whitening(
-                _reduction!,
-                _noiseScale,
-                solver.Error.CovarianceWith(_unseenShare),
-                errorScales
-            );
+            double[] errorScales = [.. anchor.ErrorVolts.Select(volts => _errorScale * anchor.ErrorShare * volts)];
+            _whitening = Whitening.For(_reduction!, _noiseScale, solver.Error, _unseenShare, errorScales);
         }
         double[] statistics = [.. _statistics];
         Vectors.AddScaled(statistics, 1, _floors);
@@ -215,7 +259,12 @@ internal sealed class ElementObserver(ElementSolver solver, Noise noise) : IObse
     private double[] OwnTransfers(ReadOnlySpan<double> state)
     {
         using var lease = solver.Singles.Rent();
-        lease.Item.Solve(state);
-        return [.. lease.Item.Transfers];
+        double[] transfers = [.. lease.Item.Solve(state)];
+        var undone = new double[transfers.Length];
+        Dense.Apply(solver.Error.Slopes, state, undone);
+        Vectors.Scale(undone, -1);
+        Vectors.Exp(undone);
+        Vectors.MultiplyEach(transfers, undone, transfers);
+        return transfers;
     }
 }

@@ -32,8 +32,11 @@ internal sealed class ElementSolver : IForwardModel
             ? meshes.Train(settings.Resolution, space, cache, threads)
             : ErrorModel.None(Own.PairCount, space.Dimension);
         FloorVolts = [.. Error.Floors.Select(floor => floor * Math.Exp(LogGain))];
-        Batches = new Pool<BatchWorkspace>(() => new BatchWorkspace(Own));
-        Singles = new Pool<SingleWorkspace>(() => new SingleWorkspace(Own, Error.Floors));
+
+        // A sparse protocol may have a reading more for each electrode, and has a residual for each pattern of error.
+        int mostRows = Own.PairCount + meshes.Rig.ElectrodeCount + (Error.Patterns?.Columns.Columns ?? 0);
+        Batches = new Pool<BatchWorkspace>(() => new BatchWorkspace(Own, mostRows));
+        Singles = new Pool<SingleWorkspace>(() => new SingleWorkspace(Own, Error, mostRows));
     }
 
     public IRigMeshes Meshes { get; }
@@ -88,7 +91,7 @@ internal sealed class ElementSolver : IForwardModel
         foreach ((int pair, double weight) in Meshes.Map[reading])
         {
             foreach ((int other, double otherWeight) in Meshes.Map[reading])
-                variance += weight * transfers[pair] * Error.Covariance[pair, other] * otherWeight * transfers[other];
+                variance += weight * transfers[pair] * Error.CovarianceOf(pair, other) * otherWeight * transfers[other];
         }
         return Math.Sqrt(variance);
     }

@@ -27,8 +27,11 @@ internal sealed unsafe class Eliminator<T>(EliminationPlan plan, DrivePair[] pai
 {
     private const int Block = 4;
 
-    private readonly Matrix _workspace = new(1, (plan.WorkspaceLength + Block) * T.Count);
-    private readonly Matrix _columns = new(1, plan.Fronts.Max(front => front.Size) * Block * T.Count);
+    private readonly Matrix _workspace = new(1, (plan.WorkspaceLength + Matrix.LineLength) * T.Count);
+    private readonly Matrix _columns = new(
+        1,
+        (plan.Fronts.Max(front => front.Size) + Matrix.LineLength) * Block * T.Count
+    );
 
     public override void Solve(Matrix coefficients, Matrix transfers)
     {
@@ -214,20 +217,27 @@ internal sealed unsafe class Eliminator<T>(EliminationPlan plan, DrivePair[] pai
             a += ++row;
         }
 
+        // One field has its columns one after another, so that they can lie along a vector.
+        nint apart = T.Count == 1 ? size : 1;
         T* below = a;
-        for (T* w = columns; row < size; a += ++row, w += Block)
+        for (T* w = columns; row < size; a += ++row, w += T.Count == 1 ? 1 : Block)
         {
             T n0 = a[0] = (w[0] = a[0]) * r0;
             if (TPivots.Count < 2)
                 continue;
-            T n1 = a[1] = (w[1] = T.MultiplyAdd(n0, w10, a[1])) * r1;
+            T n1 = a[1] = (w[apart] = T.MultiplyAdd(n0, w10, a[1])) * r1;
             if (TPivots.Count < 3)
                 continue;
-            T n2 = a[2] = (w[2] = T.MultiplyAdd(n1, w21, T.MultiplyAdd(n0, w20, a[2]))) * r2;
+            T n2 = a[2] = (w[2 * apart] = T.MultiplyAdd(n1, w21, T.MultiplyAdd(n0, w20, a[2]))) * r2;
             if (TPivots.Count > 3)
-                a[3] = (w[3] = T.MultiplyAdd(n2, w32, T.MultiplyAdd(n1, w31, T.MultiplyAdd(n0, w30, a[3])))) * r3;
+                a[3] =
+                    (w[3 * apart] = T.MultiplyAdd(n2, w32, T.MultiplyAdd(n1, w31, T.MultiplyAdd(n0, w30, a[3])))) * r3;
         }
-        Update<TPivots>(below, first + TPivots.Count, size, columns);
+
+        if (T.Count == 1)
+            RowUpdate.Run<TPivots>((double*)below, first + TPivots.Count, size, (double*)columns);
+        else
+            Update<TPivots>(below, first + TPivots.Count, size, columns);
     }
 
     // Two rows at a time share each load of the columns.

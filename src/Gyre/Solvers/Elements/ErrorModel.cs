@@ -11,7 +11,7 @@ namespace Gyre.Solvers.Elements;
 /// </summary>
 /// <param name="Offsets">One for each transfer resistance.</param>
 /// <param name="Slopes">One transfer resistance a row.</param>
-/// <param name="Covariance">That of the leave-one-out residuals.</param>
+/// <param name="Covariance">That of the leave-one-out residuals; empty if <see cref="Patterns"/> holds it.</param>
 internal sealed record ErrorModel(double[] Offsets, Matrix Slopes, Matrix Covariance)
 {
     private const int FewestDraws = 400;
@@ -19,6 +19,9 @@ internal sealed record ErrorModel(double[] Offsets, Matrix Slopes, Matrix Covari
     private const int Batch = 8;
     private const double Shrinkage = 0.05;
     private const double ReferenceError = 1e-4;
+
+    // With 32 electrodes they hold 97 % of the variance.
+    private const int PatternCount = 64;
 
     /// <summary>
     /// What is added to each transfer resistance before the ratio is taken. In a volume some pass through zero, where a
@@ -31,6 +34,11 @@ internal sealed record ErrorModel(double[] Offsets, Matrix Slopes, Matrix Covari
     /// prior's. It goes as the fourth power of the field's s.d. Empty for none.
     /// </summary>
     public Matrix Unseen { get; init; }
+
+    /// <summary>The covariance, where the readings are too many to hold it whole; else null.</summary>
+    public ErrorPatterns? Patterns { get; init; }
+
+    public double CovarianceOf(int pair, int other) => Patterns?.Covariance(pair, other) ?? Covariance[pair, other];
 
     /// <summary>The covariance with a multiple of <see cref="Unseen"/> added.</summary>
     public Matrix CovarianceWith(double unseenShare)
@@ -51,15 +59,21 @@ internal sealed record ErrorModel(double[] Offsets, Matrix Slopes, Matrix Covari
         StateOnMesh own,
         Func<MeshSolver> reference,
         IEnumerable<double> rigFingerprint,
+        bool asPatterns,
         IModelCache? cache,
         int threads
     )
     {
-        Matrix[] parts = cache.GetOrCompute("error", [.. rigFingerprint, .. space.Fingerprint], () =>
-            Regress(Draw(space, own, reference(), threads))
+        Matrix[] parts = cache.GetOrCompute(
+            "error",
+            [.. rigFingerprint, asPatterns ? PatternCount : 0, .. space.Fingerprint],
+            () => Regress(Draw(space, own, reference(), threads), asPatterns)
         );
         Matrix columns = parts[0].RowRange(1, space.Dimension).Transposed();
-        return new ErrorModel(parts[0][0].ToArray(), columns, parts[1]);
+        return new ErrorModel(parts[0][0].ToArray(), columns, asPatterns ? new Matrix(0, 0) : parts[1])
+        {
+            Patterns = asPatterns ? new ErrorPatterns(parts[1], parts[2].ToArray()) : null,
+        };
     }
 
     /// <summary>Writes the mean of the log ratio.</summary>
@@ -113,8 +127,8 @@ internal sealed record ErrorModel(double[] Offsets, Matrix Slopes, Matrix Covari
         return (features, errors);
     }
 
-    /// <summary>Returns the least-squares coefficients, one feature a row, and the covariance.</summary>
-    private static Matrix[] Regress((Matrix Features, Matrix Errors) draws)
+    /// <summary>Returns the least-squares coefficients, one feature a row, and the covariance: whole, or its patterns and their rest.</summary>
+    private static Matrix[] Regress((Matrix Features, Matrix Errors) draws, bool asPatterns)
     {
         (Matrix features, Matrix errors) = draws;
         Matrix root = features.TransposedTimes(features);
@@ -132,6 +146,18 @@ internal sealed record ErrorModel(double[] Offsets, Matrix Slopes, Matrix Covari
             Vectors.AddScaled(residuals[i], -1, errors[i]);
             Vectors.Scale(residuals[i], 1 / ((1 - Vectors.SumOfSquares(leverages[i])) * Math.Sqrt(residuals.Rows)));
         }
+
+        if (asPatterns)
+        {
+            (Matrix columns, double[] rest) = ErrorPatterns.Of(residuals, PatternCount, Shrinkage);
+            return
+            [
+                coefficients,
+                columns,
+                Matrix.From(1, rest.Length, (_, pair) => rest[pair] + (ReferenceError * ReferenceError)),
+            ];
+        }
+
         Matrix covariance = residuals.TransposedTimes(residuals);
         for (int i = 0; i < covariance.Rows; i++)
         {

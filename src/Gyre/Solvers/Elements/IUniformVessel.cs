@@ -12,7 +12,7 @@ internal interface IUniformVessel
     /// <summary>Contact impedance times conductivity, where nothing says otherwise.</summary>
     double UsualContactMetres { get; }
 
-    static IUniformVessel For(Rig rig) => rig.IsVolume ? new UniformVolume(rig) : new UniformVessel(rig);
+    static IUniformVessel For(Rig rig) => rig.IsVolume ? new UniformVolume(rig) : UniformVessel.Of(rig);
 
     TransferMap MapOf(Protocol protocol);
 

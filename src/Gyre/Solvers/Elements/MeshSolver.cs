@@ -1,5 +1,6 @@
 using Gyre.Fields;
 using Gyre.Numerics;
+using Gyre.Resources;
 using Gyre.Rigs;
 
 namespace Gyre.Solvers.Elements;
@@ -34,7 +35,7 @@ internal abstract class MeshSolver(QuadraticMesh mesh, MeshGrading grading, Driv
     /// <summary>The solver that suits a rig's vessel.</summary>
     public static MeshSolver For(Rig rig, MeshGrading grading, DrivePair[] pairs)
     {
-        var mesh = new QuadraticMesh(rig, grading);
+        QuadraticMesh mesh = Shared<QuadraticMesh>.Get(SectionKey(rig, grading), () => new(rig, grading));
         return rig.Vessel.IsTall
             ? new TallSolver(rig, mesh, grading, pairs)
             : new FlatSolver(rig, mesh, grading, pairs);
@@ -62,6 +63,17 @@ internal abstract class MeshSolver(QuadraticMesh mesh, MeshGrading grading, Driv
         [
             .. Vectors.Filled(Points.Length, logConductivity),
             .. ContactElectrodes.Select(electrode => -logContacts[electrode]),
+        ];
+
+    /// <summary>Numbers that fix the mesh, which is the same for any height.</summary>
+    protected static double[] SectionKey(Rig rig, MeshGrading grading) =>
+        [
+            .. rig.Vessel.Fingerprint,
+            .. rig.CentreArcsMetres,
+            rig.Electrodes.SpanMetres ?? 0,
+            grading.AtEnds,
+            grading.Growth,
+            grading.Longest,
         ];
 
     /// <summary>Solves one set of coefficients, with discs cut into the triangles.</summary>

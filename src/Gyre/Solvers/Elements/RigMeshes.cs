@@ -38,6 +38,7 @@ internal sealed class RigMeshes(Rig rig) : IRigMeshes
             },
             () => ReferenceFor(resolution),
             [.. Fingerprint, (int)resolution],
+            asPatterns: Map.IsSparse,
             cache,
             threads
         );

@@ -17,6 +17,7 @@ internal sealed record StateOnMesh : IStateOnMesh
     private const double LeastSharpRadius = 0.06;
 
     private readonly StrongBox<Matrix> _basis;
+    private readonly int _fieldCount;
     private readonly int _firstCore;
     private readonly double _sizeMetres;
     private readonly double[] _logContacts;
@@ -25,6 +26,7 @@ internal sealed record StateOnMesh : IStateOnMesh
     {
         Mesh = mesh;
         Offsets = mesh.LogCoefficients(space.LogMedian, space.LogContacts);
+        _fieldCount = space.FieldCount;
         _firstCore = space.FirstCore;
         _logContacts = space.LogContacts;
         _sizeMetres = space.Expansion.Vessel.SizeMetres;
@@ -50,6 +52,11 @@ internal sealed record StateOnMesh : IStateOnMesh
     /// <summary>One coefficient a row.</summary>
     public Matrix Basis => _basis.Value;
 
+    // The two blocks of it that are not zero.
+    private Matrix FieldBasis => Basis.RowRange(0, Mesh.Points.Length).LeftColumns(_fieldCount);
+
+    private Matrix ContactBasis => Basis.RowRange(Mesh.Points.Length, Mesh.ContactElectrodes.Length);
+
     /// <summary>The state's core; null leaves it out.</summary>
     public SoftCore? SoftCore { get; init; }
 
@@ -59,7 +66,8 @@ internal sealed record StateOnMesh : IStateOnMesh
     /// </summary>
     public void WriteLogCoefficients(ReadOnlySpan<double> state, Span<double> logs, Matrix coreSlopes = default)
     {
-        Dense.Apply(Basis, state[..Basis.Columns], logs);
+        Dense.Apply(FieldBasis, state[.._fieldCount], logs);
+        Dense.Apply(ContactBasis, state[..Dimension], logs[Mesh.Points.Length..]);
         Vectors.AddScaled(logs, 1, Offsets);
         SoftCore?.AddTo(CoreOf(state), logs, coreSlopes);
     }
@@ -67,7 +75,16 @@ internal sealed record StateOnMesh : IStateOnMesh
     /// <summary>Turns derivatives by the log-coefficients into derivatives by the state.</summary>
     public void Chain(Matrix sensitivities, Matrix coreSlopes, Matrix derivatives)
     {
-        Dense.Multiply(sensitivities, Basis, derivatives);
+        // The points have nothing to do with the contacts. Views start on a cache line, so a few go with the contacts.
+        int points = Mesh.Points.Length / Matrix.LineLength * Matrix.LineLength;
+        int rest = Basis.Rows - points;
+        Dense.Multiply(sensitivities.ColumnRange(points, rest), Basis.RowRange(points, rest), derivatives);
+        Dense.Multiply(
+            sensitivities.LeftColumns(points),
+            FieldBasis.RowRange(0, points),
+            derivatives.LeftColumns(_fieldCount),
+            Product.Accumulate
+        );
         for (int pair = 0; SoftCore is not null && pair < derivatives.Rows; pair++)
             Dense.Apply(coreSlopes, sensitivities[pair], derivatives[pair][_firstCore..]);
     }

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using Gyre.Fields;
 using Gyre.Numerics;
 using Gyre.Rigs;
@@ -10,6 +11,8 @@ namespace Gyre.Solvers.Elements;
 /// </summary>
 internal sealed class UniformVessel : IUniformVessel
 {
+    private static readonly ConditionalWeakTable<Rig, UniformVessel> Known = [];
+
     private readonly MeshSolver _mesh;
     private readonly ConcurrentDictionary<double, double[]> _solved = [];
 
@@ -37,6 +40,9 @@ internal sealed class UniformVessel : IUniformVessel
 
     /// <summary>Where the conductivity is sampled.</summary>
     public Point[] Points => _mesh.Points;
+
+    /// <summary>The one that all who hold this very rig share.</summary>
+    public static UniformVessel Of(Rig rig) => Known.GetValue(rig, key => new UniformVessel(key));
 
     public TransferMap MapOf(Protocol protocol) => new(new Rig(Rig.Vessel, Rig.Electrodes, protocol));
 

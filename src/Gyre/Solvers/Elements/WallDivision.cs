@@ -31,11 +31,11 @@ internal static class WallDivision
         List<(double Arc, double Size)> stops = Stops(rig, grading, width);
 
         // A quadratic edge follows a curve well through about a third of a radian.
-        double SizeAt(double arc)
+        double SizeAt(double arc, (double, double)[] near)
         {
             double step = 1e-3 * vessel.SizeMetres;
             double size = grading.Longest * vessel.SizeMetres;
-            foreach ((double stop, double atStop) in stops)
+            foreach ((double stop, double atStop) in near)
                 size = Math.Min(size, atStop + (grading.Growth * Between(vessel, arc, stop)));
             return vessel is EllipticVessel { IsCircle: false }
                 ? Math.Min(size, 1.5 * grading.Longest * step / Math.Abs(Turn(vessel, arc, step)))
@@ -50,7 +50,15 @@ internal static class WallDivision
             int electrode = Enumerable
                 .Range(0, rig.Electrodes.Count)
                 .FirstOrDefault(l => Between(vessel, rig.CentreArcsMetres[l], (from + to) / 2) < width / 2, -1);
-            double[] cuts = Cuts(from, to, SizeAt);
+
+            // A stop that is far off can't ask for less than this stretch's own does.
+            double middle = (from + to) / 2;
+            double mostSize = stops[i].Size + (grading.Growth * 3 * (to - from));
+            (double, double)[] near =
+            [
+                .. stops.Where(stop => stop.Size + (grading.Growth * Between(vessel, middle, stop.Arc)) <= mostSize),
+            ];
+            double[] cuts = Cuts(from, to, arc => SizeAt(arc, near));
             edges.AddRange(cuts.Zip(cuts[1..], (start, end) => new WallEdge(start, end, electrode)));
         }
         return edges;

@@ -23,7 +23,7 @@ internal sealed class InstrumentError
         new(Usual: 0.02, Least: 0.002, Most: 0.3, Margin: 1),
     ];
 
-    private readonly ReadingReduction _reduction;
+    private readonly DenseReduction _reduction;
     private readonly double[] _statistics;
     private readonly double _scatter;
     private readonly Matrix[] _factors;
@@ -33,7 +33,7 @@ internal sealed class InstrumentError
     /// <param name="reduction">The frame's reduction.</param>
     /// <param name="volts">Its readings.</param>
     /// <param name="transfers">The transfer resistances of the best fit so far.</param>
-    public InstrumentError(ShapeMesh mesh, ReadingReduction reduction, double[] volts, double[] transfers)
+    public InstrumentError(ShapeMesh mesh, DenseReduction reduction, double[] volts, double[] transfers)
     {
         _reduction = reduction;
         (_statistics, _scatter) = reduction.Reduce(volts);

@@ -11,6 +11,7 @@ namespace Gyre.Solvers.Elements;
 /// </summary>
 internal sealed class TallSolver : MeshSolver
 {
+    private readonly Planned _planned;
     private readonly Pool<ModeWorkspace> _workspaces;
 
     public TallSolver(Rig rig, QuadraticMesh mesh, MeshGrading grading, DrivePair[] pairs)
@@ -19,8 +20,9 @@ internal sealed class TallSolver : MeshSolver
         var column = new Column(rig);
         var face = new Face(column, isRound: rig.Electrodes.DiameterMetres is not null, grading.FaceOrder);
         Modes = VerticalModes.For(rig, column, face, grading.Modes);
-        System = new ModeSystem(rig, mesh, face);
-        Plan = new EliminationPlan(System);
+        _planned = Shared<Planned>.Get([.. SectionKey(rig, grading), .. face.Ports.ToArray()], () =>
+            new(new ModeSystem(rig, mesh, face))
+        );
         Coupling = new FaceCoupling(rig, face, Modes);
         ContactElectrodes = [.. Enumerable.Range(0, rig.Electrodes.Count)];
         _workspaces = new Pool<ModeWorkspace>(() =>
@@ -30,9 +32,9 @@ internal sealed class TallSolver : MeshSolver
 
     public VerticalModes Modes { get; }
 
-    public ModeSystem System { get; }
+    public ModeSystem System => _planned.System;
 
-    public EliminationPlan Plan { get; }
+    public EliminationPlan Plan => _planned.Plan;
 
     public FaceCoupling Coupling { get; }
 
@@ -53,5 +55,11 @@ internal sealed class TallSolver : MeshSolver
     {
         using var lease = _workspaces.Rent();
         lease.Item.Solve(coefficients, discs, transfers);
+    }
+
+    /// <summary>What vessels of any height share.</summary>
+    private sealed record Planned(ModeSystem System)
+    {
+        public EliminationPlan Plan { get; } = new(System);
     }
 }

@@ -11,20 +11,16 @@ internal sealed class WhitenedFrame(Whitening whitening, double[] statistics, do
 {
     public int ReadingCount => whitening.Reduction.ReadingCount;
 
-    /// <summary>The residual is this less <see cref="Operator"/> times the transfer resistances.</summary>
+    /// <summary>The residual is this less the whitened transfer resistances.</summary>
     public double[] Target { get; } = whitening.Whiten(statistics);
 
     public Whitening Whitening => whitening;
 
-    public Matrix Operator => whitening.Operator;
-
-    /// <summary>
-    /// The fit of transfer resistances in volts. Leaves the residual at the start of <paramref name="room"/>.
-    /// </summary>
-    public Fit FitOf(double[] transfers, double[] room)
+    /// <summary>The fit of transfer resistances in volts. Leaves the residual at the start of <paramref name="room"/>.</summary>
+    public Fit FitOf(double[] transfers, Span<double> room)
     {
-        Span<double> residual = room.AsSpan(0, Target.Length);
-        Dense.Apply(Operator, transfers, residual);
+        Span<double> residual = room[..Target.Length];
+        whitening.Apply(transfers, residual);
         Vectors.Scale(residual, -1);
         Vectors.AddScaled(residual, 1, Target);
         return FitOf(Vectors.SumOfSquares(residual));
@@ -33,14 +29,6 @@ internal sealed class WhitenedFrame(Whitening whitening, double[] statistics, do
     public Fit FitOf(double squaredResidual)
     {
         double chiSquare = squaredResidual + (scatter / (whitening.NoiseScale * whitening.NoiseScale));
-        return whitening.IsValid ? new Fit(whitening.LogNormaliser - (0.5 * chiSquare), chiSquare) : Fit.Failed;
-    }
-
-    /// <summary>Writes the Jacobian and the gradient, from the derivatives of the transfer resistances.</summary>
-    public bool TryLinearise(Matrix derivatives, double[] residual, Linearisation result)
-    {
-        result.Reset(Target.Length);
-        Dense.Multiply(Operator, derivatives, result.Jacobian);
-        return result.TrySumGradient(residual);
+        return new Fit(whitening.LogNormaliser - (0.5 * chiSquare), chiSquare);
     }
 }

@@ -13,6 +13,9 @@ internal sealed class TransferMap
 {
     private const int MostInVolume = 3000;
 
+    // About twice the length of a state, which 24 electrodes reach.
+    private const int FewestForSparse = 250;
+
     private readonly (int Pair, double Weight)[][] _rows;
 
     public TransferMap(Rig rig)
@@ -33,6 +36,19 @@ internal sealed class TransferMap
             .. rig.Protocol.Readings.Select(reading => RowOf(drives[reading.Drive], patterns[reading.Pattern], pairs)),
         ];
         Pairs = [.. pairs.Keys];
+        if (Pairs.Length < FewestForSparse)
+            return;
+
+        Twins = [.. Enumerable.Range(0, ReadingCount).Select(reading => new Twin(reading, reading, Sign: 1))];
+        foreach (Twin twin in rig.Protocol.Twins())
+            Twins[twin.Reading] = twin;
+        int[] distinct =
+        [
+            .. Twins.Where(twin => rig.Protocol.Readings[twin.Reading].IsUsed).Select(twin => twin.Original).Distinct(),
+        ];
+        IsSparse =
+            distinct.Length <= Pairs.Length + rig.ElectrodeCount
+            && distinct.Average(reading => _rows[reading].Length) <= rig.ElectrodeCount;
     }
 
     private TransferMap(Protocol protocol)
@@ -69,6 +85,15 @@ internal sealed class TransferMap
     /// <summary>The transfer resistances that the protocol needs.</summary>
     public DrivePair[] Pairs { get; }
 
+    /// <summary>
+    /// Whether the transfer resistances are many, each reading takes in few of them, and few readings but twins follow
+    /// from others. Then nothing need be as large as the square of their number.
+    /// </summary>
+    public bool IsSparse { get; }
+
+    /// <summary>If <see cref="IsSparse"/>, each reading with the first that it must equal, which may be itself.</summary>
+    public Twin[] Twins { get; } = [];
+
     public int ReadingCount => _rows.Length;
 
     public ReadOnlySpan<(int Pair, double Weight)> this[int reading] => _rows[reading];
@@ -85,6 +110,11 @@ internal sealed class TransferMap
             );
         return map;
     }
+
+    public bool HasSameRows(TransferMap other) =>
+        Pairs.SequenceEqual(other.Pairs)
+        && ReadingCount == other.ReadingCount
+        && _rows.Zip(other._rows).All(rows => rows.First.SequenceEqual(rows.Second));
 
     /// <summary>In a volume, the transfer resistances that a resistance matrix of the electrodes gives.</summary>
     public double[] TransfersOf(Matrix resistances)
