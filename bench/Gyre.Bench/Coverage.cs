@@ -33,6 +33,7 @@ internal static class Coverage
             (500, 0.98, 16),
             (500, 0.999, 32)
         );
+        Table("32 electrodes, Gaussian filter", "pipe16", FrameSpeed.WithElectrodes(32), (200, 0.995, 10));
     }
 
     public static void RunTall() =>

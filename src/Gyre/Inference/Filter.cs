@@ -78,6 +78,9 @@ public sealed record Filter
     /// </summary>
     public double RenewBeyond { get; init; } = 0.12;
 
+    /// <summary>Whether the run is to weigh settings, so that the dynamics must be taken as they are stated.</summary>
+    internal bool IsForEvidence { get; init; }
+
     internal int MostMoves => Moves ?? 8;
 
     internal void Validate()

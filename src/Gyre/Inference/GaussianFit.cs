@@ -98,7 +98,7 @@ internal sealed class GaussianFit(int dimension)
             _isStale = false;
             return likelihood.TryLinearise(LinearisedAt, _linear)
                 && (!realign || TryRealign(held.Jacobian))
-                && Iterate(likelihood, TrustedNearby, realign: false, length, cancellation);
+                && Iterate(likelihood, TrustedNearby, realign, length, cancellation);
         }
 
         _isStale = held is not null && !held.At.AsSpan().SequenceEqual(LinearisedAt);
@@ -197,10 +197,7 @@ internal sealed class GaussianFit(int dimension)
         CancellationToken cancellation
     )
     {
-        Matrix firstJacobian = realign ? _linear.Jacobian.Clone() : default;
-
         double exponent = 0;
-
         while (++Iterations <= MostIterations)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -216,9 +213,10 @@ internal sealed class GaussianFit(int dimension)
             lastLength = exponent == 1 ? length : 0;
             int shortenings = _isStale ? MostStaleShortenings : MostShortenings;
             _isStale = false;
+            Matrix oldJacobian = realign ? _linear.Jacobian.Clone() : default;
             if (TryAdvance(step, length, exponent, shortenings, likelihood))
             {
-                if (realign && Iterations == 1 && Solves == 2 && !TryRealign(firstJacobian))
+                if (realign && !TryRealign(oldJacobian))
                     return false;
                 continue;
             }
@@ -269,28 +267,11 @@ internal sealed class GaussianFit(int dimension)
         return (step, length);
     }
 
-    // δ ← δ − K·(J − old J)·δ, with K the gain: each deviation that is carried from the last frame then gives the
-    // readings that it gave under the old derivatives. This frame's own change never met those.
+    // This frame's own change never met the old derivatives, so only what is carried from the last frame is sheared.
     private bool TryRealign(Matrix oldJacobian)
     {
-        if (!TryFactor(_linear.Jacobian, exponent: 1))
-            return false;
-        Matrix change = oldJacobian.Clone();
-        for (int i = 0; i < change.Rows; i++)
-            Vectors.AddScaled(change[i], -1, _linear.Jacobian[i]);
-
-        // K = Rᵀ·(UᵀU)⁻¹·(J·Rᵀ)ᵀ.
-        Matrix shear = _covariance;
-        Matrix columns = Matrix.Transient(dimension, dimension);
-        Dense.Multiply(_scaledJacobian, change, shear, Product.TransposeLeft);
-        Dense.SolveTransposed(_factor, shear);
-        shear.RowRange(_free, dimension - _free).Clear();
-        Dense.Solve(_factor, shear);
-        Dense.Multiply(shear, PriorRoot, columns, Product.TransposeLeft);
-        Dense.Multiply(_carried, columns, shear);
-        for (int i = 0; i < dimension; i++)
-            Vectors.AddScaled(_carried[i], 1, shear[i]);
-        if (!TryRootPrior())
+        bool isSheared = Realignment.TryShear(_carried, oldJacobian, _linear.Jacobian, _free, (_factor, _covariance));
+        if (!isSheared || !TryRootPrior())
             return false;
         FindNormals();
         return true;

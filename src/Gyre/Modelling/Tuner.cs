@@ -134,7 +134,7 @@ public static class Tuner
         var tracker = new Tracker(
             model,
             model.Dynamics.Initial,
-            new Filter { Kind = FilterKind.Gaussian, RenewBeyond = 0 },
+            new Filter { RenewBeyond = 0, IsForEvidence = true },
             new RunOptions()
         );
         return frames.Sum(frame => tracker.Update(frame, cancellation).Step?.LogEvidence ?? FailedFrame);

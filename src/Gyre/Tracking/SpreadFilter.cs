@@ -30,19 +30,13 @@ internal sealed class SpreadFilter : IDynamics
     // The usual spread is an average over this many memories.
     private const double UsualMemories = 5;
 
-    // Errors that stay can't be averaged, but some memory is kept so that each fit can start from the last.
-    private const double MostLastingShare = 0.9;
-
-    // A step in a volume counts as at least this many memories for a unit of the log-conductivity's variance.
-    private const double AgePerVariance = 0.7;
-
     // A held covariance does not narrow with the prior, which may drift from it by this share.
     private const double MostHeldDrift = 0.02;
 
     private readonly Model _model;
     private readonly Func<double, IFilter> _start;
     private readonly double _leastSpread;
-    private readonly double _leastAge;
+    private readonly Forgetting _forgetting;
     private IFilter _filter;
     private Renewal _renewal = Renewal.Plain;
 
@@ -67,13 +61,7 @@ internal sealed class SpreadFilter : IDynamics
                 );
         _filter = _start(1);
         _leastSpread = Math.Min(1, model.Settings.Prior.LeastLogSd / model.Space.LogSd ?? 1);
-
-        // With a share ρ of the noise lasting, more than 1/ρ frames tell no more. But a moving field does part from
-        // errors that stand still.
-        double lasting = Math.Min(MostLastingShare, model.Settings.Noise.LastingShare ?? 0);
-        _leastAge = model.Settings.Dynamics.Kind is DynamicsKind.Swirl or DynamicsKind.Flow
-            ? 0
-            : -Math.Log(1 - lasting);
+        _forgetting = new Forgetting(model, settings);
     }
 
     public FilterState State
@@ -107,11 +95,7 @@ internal sealed class SpreadFilter : IDynamics
         Attempt Fit(double freshSd, double widenTo, double shown)
         {
             double widening = Math.Max(0, (widenTo * widenTo) - (Spread.Allowed * Spread.Allowed));
-            _renewal = new Renewal(
-                freshSd,
-                widening,
-                Math.Max(_leastAge, AgeOfUnseen(Math.Min(shown, Spread.Allowed)))
-            );
+            _renewal = new Renewal(freshSd, widening, _forgetting.LeastAge(Math.Min(shown, Spread.Allowed)));
             if (elapsedSeconds is null)
                 _filter = _start(freshSd);
             else
@@ -164,13 +148,6 @@ internal sealed class SpreadFilter : IDynamics
             State = state with { Hold = state.Hold! with { IsExpired = true } };
         return new SpreadStep(best.Step, best.Renewal, best.Strain);
     }
-
-    // What a volume hides adds an error at second order that lasts as long as the field, unless a flow takes it away.
-    // The more uneven the field, the sooner earlier frames mislead more than they tell.
-    private double AgeOfUnseen(double shown) =>
-        _model.Space.Volume is null || _model.Dynamics.Flow is not null
-            ? 0
-            : Math.Min(1, AgePerVariance * Math.Pow(shown * _model.Space.LogSd, 2));
 
     private double Wanted(double shown) =>
         Math.Clamp(
