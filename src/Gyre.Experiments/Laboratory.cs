@@ -3,7 +3,6 @@ using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 using Gyre.Analysis;
 using Gyre.Fields;
-using Gyre.Inference;
 using Gyre.Rigs;
 
 namespace Gyre.Experiments;
@@ -63,38 +62,20 @@ internal sealed class Laboratory(
         return () => result ?? throw new InvalidOperationException($"The job {name} has not run.");
     }
 
-    /// <summary>Books four Markov chains on one frame.</summary>
-    public Func<Pooled> Chains(string name, Settings settings, Frame frame, int steps)
-    {
-        steps /= quick ? 12 : 1;
-        Func<Replicate[]> chains = Book(name, 1.5 * steps * CostOf(settings), () => RunChains(settings, frame, steps));
-        return () => new Pooled(chains());
-    }
-
-    /// <summary>Books independent tempered runs on one frame, under the static prior.</summary>
-    public Func<Pooled> Tempered(string name, Settings settings, Frame frame, int particles)
-    {
-        Settings still = settings with { Dynamics = new Dynamics { Kind = DynamicsKind.None } };
-        return Filtered(name, still, [frame], particles, moves: 24);
-    }
+    /// <summary>Books independent runs on one frame, under the static prior.</summary>
+    public Func<Pooled> Still(string name, Settings settings, Frame frame, Effort effort) =>
+        Filtered(name, settings with { Dynamics = new Dynamics { Kind = DynamicsKind.None } }, [frame], effort);
 
     /// <summary>Books independent runs of the particle filter.</summary>
-    public Func<Pooled> Filtered(string name, Settings settings, Frame[] used, int particles, int moves)
+    public Func<Pooled> Filtered(string name, Settings settings, Frame[] used, Effort effort)
     {
-        if (quick)
-        {
-            particles = Math.Max(20, particles / 8);
-            moves = Math.Max(1, moves / 4);
-        }
-        settings = settings with
-        {
-            Filter = settings.Filter with { Particles = particles, Moves = moves, Stages = 1000 },
-        };
-        double cost = (20 + (12.0 * used.Length)) * particles * moves * CostOf(settings);
+        settings = settings with { Filter = effort.ApplyTo(settings.Filter) };
+        double cost = effort.Solves(used.Length) * Math.Pow(settings.Solver.Points!.Value / 209.0, 2.5);
         Func<Replicate> BookRun(int replicate) =>
-            Book($"{name}-{particles}x{moves}-run{replicate}", cost, () => RunFilter(settings, used, replicate));
+            Book($"{name}-{effort}-run{replicate}", cost, () => RunFilter(settings, used, replicate));
         Func<Replicate>[] runs = [.. Enumerable.Range(1, Replicates).Select(BookRun)];
-        return () => new Pooled([.. runs.Select(run => run())]);
+        bool isReference = settings.Solver is { Points: ReferencePoints, ModelError: false };
+        return () => new Pooled([.. runs.Select(run => run())], isReference);
     }
 
     /// <summary>Runs the jobs that are left, the longest first, one to a thread.</summary>
@@ -126,41 +107,27 @@ internal sealed class Laboratory(
         }
     }
 
-    private static double CostOf(Settings settings) => Math.Pow(settings.Solver.Points!.Value / 209.0, 2.7);
-
-    private Replicate[] RunChains(Settings settings, Frame frame, int steps)
-    {
-        var clock = Stopwatch.StartNew();
-        Model model = Model.Create(settings);
-        (Estimate estimate, ChainRun run) = model.Sample(frame, steps, Options(0), cancellation: stop);
-        Replicate Keep(Posterior chain) =>
-            Replicate.Of(
-                [chain],
-                new Imager(model, Grid),
-                run.Step.LogEvidence,
-                clock.Elapsed.TotalSeconds / run.Chains,
-                run.Step.Likelihoods / run.Chains,
-                run.Worst.RHat
-            );
-        return [.. estimate.Posterior.Split(run.Chains).Select(Keep)];
-    }
-
     private Replicate RunFilter(Settings settings, Frame[] used, int replicate)
     {
         var clock = Stopwatch.StartNew();
         Model model = Model.Create(settings);
-        var totals = new RunTotals();
-        var tracker = new Tracker(model, Options(replicate));
-        Estimate[] estimates = [.. used.Select(frame => tracker.Update(frame, stop))];
-        Array.ForEach(estimates, totals.Add);
-        return Replicate.Of(
-            [.. estimates.Select(estimate => estimate.Posterior)],
-            new Imager(model, Grid),
-            totals.FailedFrames > 0 ? double.NaN : totals.LogEvidence,
-            clock.Elapsed.TotalSeconds,
-            totals.Likelihoods
-        );
-    }
+        var options = new RunOptions { Seed = (16 * seed) + replicate, Threads = 1 };
+        Estimate[] estimates;
+        ModeSurvey? modes;
+        double seconds;
+        if (used is [var alone])
+        {
+            (Estimate estimate, modes) = model.Explore(alone, options, stop);
+            (estimates, seconds) = ([estimate], clock.Elapsed.TotalSeconds);
+        }
+        else
+        {
+            var tracker = new Tracker(model, options);
+            estimates = [.. used.Select(frame => tracker.Update(frame, stop))];
+            seconds = clock.Elapsed.TotalSeconds;
+            modes = tracker.FindModes(stop);
+        }
 
-    private RunOptions Options(int replicate) => new() { Seed = (16 * seed) + replicate, Threads = 1 };
+        return Replicate.Of(estimates, modes, new Imager(model, Grid), seconds);
+    }
 }

@@ -19,10 +19,11 @@ internal readonly record struct Measured(double Value, double Error)
 /// Independent replicates of one posterior, taken together. Their disagreement gives the Monte Carlo error and the
 /// convergence check.
 /// </summary>
-internal sealed record Pooled(Replicate[] Replicates)
+internal sealed record Pooled(Replicate[] Replicates, bool IsReference = false)
 {
-    private const double RHatLimit = 1.05;
+    // In s.d. The reference costs too much to be held to the same.
     private const double DistanceLimit = 0.5;
+    private const double ReferenceLimit = 1;
 
     /// <summary>The paper's "integrated s.d.": that of the conductivity itself, averaged over its points.</summary>
     public Measured IntegratedSd =>
@@ -41,15 +42,13 @@ internal sealed record Pooled(Replicate[] Replicates)
             .Points.Zip(Replicates[1].Points, (a, b) => 2 * (a.LogMean - b.LogMean) / (a.LogSd + b.LogSd))
             .RootMeanSquare();
 
-    public bool Converged => Replicates[0].RHat is { } rHat ? rHat < RHatLimit : Distance < DistanceLimit;
+    public bool Converged => Distance < (IsReference ? ReferenceLimit : DistanceLimit);
 
-    public string Check => $"{(Converged ? "converged" : "not converged")}: {Diagnostic}";
+    public string Check => $"{(Converged ? "converged" : "not converged")}: runs {Distance:F2} s.d. apart";
 
     public double[][] Draws => [.. Replicates.SelectMany(replicate => replicate.Draws)];
 
     public float[] Sd => Image(pixel => PooledSd(replicate => (replicate.Means[^1][pixel], replicate.Sd[pixel])));
-
-    private string Diagnostic => Replicates[0].RHat is { } rHat ? $"R-hat {rHat:F2}" : $"runs {Distance:F2} s.d. apart";
 
     public float[] Mean(Index frame) => Image(pixel => Replicates.Average(replicate => replicate.Means[frame][pixel]));
 

@@ -4,7 +4,7 @@ using Gyre.Rigs;
 
 namespace Gyre.Experiments;
 
-/// <summary>What is kept of one chain, or one run of a filter.</summary>
+/// <summary>What is kept of one run of a filter.</summary>
 /// <param name="Points">The last posterior at the points over which the paper averages.</param>
 /// <param name="Means">The mean conductivity of each frame, on <see cref="Laboratory.Grid"/>.</param>
 /// <param name="Sd">The s.d. of the last.</param>
@@ -12,7 +12,6 @@ namespace Gyre.Experiments;
 /// <param name="LogEvidence">That of all its frames.</param>
 /// <param name="Seconds">Its time on one thread.</param>
 /// <param name="Likelihoods">Its forward solves.</param>
-/// <param name="RHat">For a chain, that of its run.</param>
 internal sealed record Replicate(
     PointEstimate[] Points,
     float[][] Means,
@@ -20,11 +19,10 @@ internal sealed record Replicate(
     double[][] Draws,
     double LogEvidence,
     double Seconds,
-    long Likelihoods,
-    double? RHat
+    long Likelihoods
 )
 {
-    private const int MostDraws = 100;
+    private const int MostDraws = 200;
 
     /// <summary>The centre and seven rings, at radius i/7 with round(2πi) points.</summary>
     public static Point[] PaperPoints { get; } =
@@ -35,30 +33,51 @@ internal sealed record Replicate(
         select Point.Polar(ring / 7.0, Math.Tau * i / count),
     ];
 
-    public static Replicate Of(
-        IReadOnlyList<Posterior> posteriors,
-        Imager imager,
-        double logEvidence,
-        double seconds,
-        long likelihoods,
-        double? rHat = null
-    )
+    /// <summary>The last posterior's modes; null for the plain filter, which does not count them.</summary>
+    public KeptModes? Modes { get; init; }
+
+    public static Replicate Of(Estimate[] estimates, ModeSurvey? modes, Imager imager, double seconds)
     {
-        FieldImage[] images = [.. posteriors.Select(imager.Render)];
-        Matrix states = posteriors[^1].Belief is Sample sample
+        var totals = new RunTotals();
+        Array.ForEach(estimates, totals.Add);
+        FieldImage[] images = [.. estimates.Select(estimate => imager.Render(estimate.Posterior))];
+        Posterior last = estimates[^1].Posterior;
+        Matrix states = last.Belief is Sample sample
             ? sample.States
-            : ((Gaussian)posteriors[^1].Belief).Draw(MostDraws, new RandomSource(1));
+            : ((Gaussian)last.Belief).Draw(MostDraws, new RandomSource(1));
         int kept = Math.Min(MostDraws, states.Rows);
         double[][] draws = [.. Enumerable.Range(0, kept).Select(i => states[i * states.Rows / kept].ToArray())];
         return new Replicate(
-            [.. posteriors[^1].At(PaperPoints)],
+            [.. last.At(PaperPoints)],
             [.. images.Select(image => image.Mean)],
             images[^1].Sd,
             draws,
-            logEvidence,
+            totals.FailedFrames > 0 ? double.NaN : totals.LogEvidence,
             seconds,
-            likelihoods,
-            rHat
-        );
+            totals.Likelihoods
+        )
+        {
+            Modes = modes is null ? null : KeptModes.Of(modes, imager),
+        };
     }
+}
+
+/// <summary>What is kept of a posterior's modes.</summary>
+/// <param name="Weights">Those of all that were reached, the heaviest first.</param>
+/// <param name="Peaks">The conductivity at the peaks of the first few.</param>
+/// <param name="IsRugged">Whether there are too many to list.</param>
+internal sealed record KeptModes(double[] Weights, float[][] Peaks, bool IsRugged)
+{
+    public const int Pictured = 5;
+
+    public static KeptModes Of(ModeSurvey survey, Imager imager) =>
+        new(
+            [.. survey.Modes.Select(mode => mode.Weight)],
+            [
+                .. survey
+                    .Modes.Take(Pictured)
+                    .Select(mode => Array.ConvertAll(imager.Render(mode.Peak).LogMean, MathF.Exp)),
+            ],
+            survey.IsRugged
+        );
 }

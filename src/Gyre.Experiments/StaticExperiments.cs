@@ -11,6 +11,8 @@ internal sealed class StaticExperiments
 {
     public const int FrameNumber = 14;
 
+    private const string Failure = "failure";
+
     private static readonly double[] PaperModelled = [31.7, 22.9, 17.0, 13.2, 9.2];
     private static readonly double[] PaperIgnored = [17.1, 11.1, 8.7, 10.3, 9.0];
 
@@ -26,9 +28,9 @@ internal sealed class StaticExperiments
         Spread = new SpreadByDesign((points, modelError) => Book("static", recorded, points, modelError));
 
         Frame simulated = SimulateTruth();
-        _failureReference = Book("failure", simulated, Laboratory.ReferencePoints, false);
-        _failureIgnored = Book("failure", simulated, 165, false);
-        _failureModelled = Book("failure", simulated, 165, true);
+        _failureReference = Book(Failure, simulated, Laboratory.ReferencePoints, false);
+        _failureIgnored = Book(Failure, simulated, 165, false);
+        _failureModelled = Book(Failure, simulated, 165, true);
     }
 
     /// <summary>A field whose readings are about the size of the recording's.</summary>
@@ -39,22 +41,24 @@ internal sealed class StaticExperiments
 
     public IEnumerable<Figure> Figures() => [FailureCase(), Fields(), SpreadAgainstDesign()];
 
-    // All but the broadest posterior mix badly and can have several modes, between which chains do not cross,
-    // so they are tempered.
+    // The denser the design, the more modes it has to weigh, and the more each solve costs.
     private Func<Pooled> Book(string name, Frame frame, int points, bool modelError)
     {
-        string job = $"{name}-{points}-{Laboratory.Treatment(modelError)}";
-        Settings settings = _lab.With(points, modelError);
-        if (modelError && points == Laboratory.Designs[0])
-            return _lab.Chains(job, settings, frame, steps: 200_000);
-
-        int particles = (points, modelError) switch
+        Effort effort = (points, modelError, _lab.Quick) switch
         {
-            (Laboratory.ReferencePoints, _) => 80,
-            (_, true) => 800,
-            (_, false) => 400,
+            (Laboratory.ReferencePoints, _, true) => new(20, Moves: 6),
+            (_, _, true) => new(modelError ? 320 : 120),
+            (Laboratory.ReferencePoints, false, _) when name == Failure => new(200),
+            (Laboratory.ReferencePoints, _, _) => new(560),
+            (316, _, _) => new(1200),
+            _ => new(1000),
         };
-        return _lab.Tempered(job, settings, frame, particles);
+        return _lab.Still(
+            $"{name}-{points}-{Laboratory.Treatment(modelError)}",
+            _lab.With(points, modelError),
+            frame,
+            effort
+        );
     }
 
     private Frame SimulateTruth()
@@ -89,7 +93,7 @@ internal sealed class StaticExperiments
         return Spread.Draw(
             "static-sd",
             $"Frame {FrameNumber}: the spread against the design's size",
-            "Bars are one Monte Carlo standard error, from four chains or two tempered runs.",
+            "Bars are one Monte Carlo standard error, from two independent runs.",
             PaperModelled,
             PaperIgnored,
             new Claim(

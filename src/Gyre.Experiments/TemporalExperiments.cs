@@ -60,6 +60,8 @@ internal sealed class TemporalExperiments
                 _spread.Converged && still.Converged
             )
         );
+        foreach (Figure figure in ModeFigure.Of(still, _spread))
+            yield return figure;
         yield return RunTime();
     }
 
@@ -74,28 +76,34 @@ internal sealed class TemporalExperiments
         return settings with { Dynamics = dynamics };
     }
 
+    // The whole recording is followed by the paper's plain filter.
     private Func<Pooled> BookLambda(double? lambda)
     {
-        (int particles, int moves) = lambda switch
+        Effort effort = (lambda, _lab.Quick) switch
         {
-            ComparedLambda => (800, 6),
-            <= 10 => (400, 6),
-            _ => (120, 4),
+            (ComparedLambda, true) => new(100, Moves: 1),
+            (_, true) => new(lambda < ComparedLambda ? 50 : 20, Moves: 1),
+            (ComparedLambda, _) => new(600, Moves: 6),
+            (< ComparedLambda, _) => new(200, Moves: 6),
+            _ => new(120, Moves: 4),
         };
-        return _lab.Filtered($"lambda-{lambda ?? 0}", WithLambda(_lab.Paper, lambda), _lab.Frames, particles, moves);
+        return _lab.Filtered($"lambda-{lambda ?? 0}", WithLambda(_lab.Paper, lambda), _lab.Frames, effort);
     }
 
     private Func<Pooled> BookDesign(int points, bool modelError)
     {
-        (int particles, int moves) = (points, modelError) switch
+        Effort effort = (points, modelError) switch
         {
-            (Laboratory.ReferencePoints, _) => (60, 4),
-            (_, true) => (400, 6),
-            (_, false) => (250, 6),
+            _ when _lab.Quick => new(points == Laboratory.ReferencePoints ? 20 : 40, Moves: 1),
+            (Laboratory.ReferencePoints, true) => new(160),
+            (Laboratory.ReferencePoints, false) => new(400),
+            (<= 209, false) => new(2000),
+            (<= 259, _) => new(1000),
+            _ => new(640),
         };
         string job = $"temporal-{points}-{Laboratory.Treatment(modelError)}";
         Settings settings = WithLambda(_lab.With(points, modelError), ComparedLambda);
-        return _lab.Filtered(job, settings, _lab.Frames[(FirstCompared - 1)..LastCompared], particles, moves);
+        return _lab.Filtered(job, settings, _lab.Frames[(FirstCompared - 1)..LastCompared], effort);
     }
 
     private Figure Means()
@@ -115,7 +123,7 @@ internal sealed class TemporalExperiments
         return new Figure(
             "temporal-means",
             "The mean over time",
-            "209 points, with their error modelled. Each row has its own colour scale; "
+            "The paper's plain filter on 209 points, with their error modelled. Each row has its own colour scale; "
                 + "\"none\" has no temporal prior. The next table has their checks.",
             Gallery.Draw(
                 [.. ShownFrames.Select(frame => $"frame {frame}")],
@@ -153,7 +161,8 @@ internal sealed class TemporalExperiments
                 "The counter-clockwise rotation is first seen at λ = 100, and is lost at λ = 10.",
                 hundred.Turn.Value > 360 && ten.Turn.Value < 360,
                 $"The plume turns by {string.Join(", ", turns)}. The evidence prefers {best.Label}.",
-                ten.Run.Converged && hundred.Run.Converged
+                // If λ = 10 follows the rotation, the claim fails whatever λ = 100 does.
+                ten.Run.Converged && (hundred.Run.Converged || ten.Turn.Value > 360)
             )
         );
     }

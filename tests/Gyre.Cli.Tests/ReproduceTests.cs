@@ -38,14 +38,15 @@ public sealed class ReproduceTests : IDisposable
     }
 
     [Fact]
-    public void Chains_come_back_from_the_notebook_with_the_same_spread_and_check()
+    public void Runs_come_back_from_the_notebook_with_the_same_spread_check_and_modes()
     {
         var frame = new Frame(1, 0, Model.Create(Paper).Predict(StaticExperiments.Truth).MeanVolts.ToArray());
         Laboratory lab = Laboratory("inputs");
-        Func<Pooled> run = lab.Chains("chains", lab.With(165, true), frame, 4000);
+        Func<Pooled> run = lab.Still("still", lab.With(165, true), frame, new Effort(40));
         lab.RunAll(1, new Progress<double>());
-        Pooled recalled = Laboratory("inputs").Chains("chains", lab.With(165, true), frame, 4000)();
+        Pooled recalled = Laboratory("inputs").Still("still", lab.With(165, true), frame, new Effort(40))();
         Assert.Equal((run().IntegratedSd, run().Check), (recalled.IntegratedSd, recalled.Check));
+        Assert.Equal(run().Replicates[0].Modes!.Peaks, recalled.Replicates[0].Modes!.Peaks);
         Assert.InRange(recalled.IntegratedSd.Error, 1e-6, recalled.IntegratedSd.Value);
     }
 

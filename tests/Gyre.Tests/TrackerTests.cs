@@ -153,11 +153,14 @@ public class TrackerTests(ITestOutputHelper output)
     [Fact]
     public void The_uncertainty_grows_over_a_gap_in_the_time_stamps()
     {
-        SimulatedFrame[] truth = Eight.Draw(21, seed: 4);
+        // Earlier frames add to what one shows only where its noise matters.
+        Settings noisy = Pipe.Eight with { Noise = Pipe.Eight.Noise with { SdVolts = 10 * Pipe.Eight.Noise.SdVolts } };
+        Model model = Model.Create(noisy);
+        SimulatedFrame[] truth = new Trial(noisy).Draw(21, seed: 4);
         double Spread(double gapSeconds) =>
             Trial
                 .Track(
-                    EightModel,
+                    model,
                     [
                         .. truth[..20],
                         truth[20] with

@@ -14,6 +14,7 @@ internal static class ImageCommand
 {
     private const double RHatLimit = 1.05;
     private const double FewestEffectiveDraws = 100;
+    private const int ModesNamed = 4;
 
     public static Command Create(Terminal terminal)
     {
@@ -31,6 +32,10 @@ internal static class ImageCommand
             Description =
                 "Also looks for solid objects with sharp edges, and writes segments.csv and their probabilities.",
         };
+        var noSearch = new Option<bool>("--no-search")
+        {
+            Description = "Keeps the Gaussian fit without searching for other modes, which is quicker.",
+        };
         var command = new Command("image", "Pictures one frame alone, under the static prior.")
         {
             options.Frames,
@@ -39,6 +44,7 @@ internal static class ImageCommand
             options.Frame,
             steps,
             segment,
+            noSearch,
             options.Range,
             options.Reference,
             options.Set,
@@ -70,14 +76,21 @@ internal static class ImageCommand
             using var results = new ResultWriter(folder, run, model, wanted);
 
             job.EndSetUp();
-            (Estimate estimate, ChainRun? chains) = ProgressDisplay.Run<(Estimate, ChainRun?)>(
-                terminal,
-                $"Sampling frame {frame.Number}",
-                progress =>
-                    parsed.GetValue(steps) is { } count
-                        ? model.Sample(frame, count, run.Options, progress, terminal.Stop)
-                        : (model.Image(frame, run.Options, terminal.Stop), null)
-            );
+            ChainRun? chains = null;
+            ModeSurvey? modes = null;
+            Estimate Infer(IProgress<double> progress)
+            {
+                Estimate found;
+                if (parsed.GetValue(steps) is { } count)
+                    (found, chains) = model.Sample(frame, count, run.Options, progress, terminal.Stop);
+                else if (parsed.GetValue(noSearch))
+                    found = model.Image(frame, run.Options, terminal.Stop);
+                else
+                    (found, modes) = model.Explore(frame, run.Options, terminal.Stop);
+                return found;
+            }
+
+            Estimate estimate = ProgressDisplay.Run(terminal, $"Sampling frame {frame.Number}", Infer);
             if (estimate.Failure is { } cause)
                 throw new InferenceException(cause);
             Segmentation? segments = segmenter?.Segment(
@@ -89,10 +102,13 @@ internal static class ImageCommand
             var outcome = new RunOutcome(clock.Elapsed.TotalSeconds)
             {
                 Chains = chains,
+                Modes = modes,
                 Segments = segments,
                 Warnings = [.. Doubts(chains, segments, hasReference: model.Settings.Calibration is not null)],
             };
             job.Warn(Verdict.WithReasons(results.Finish(outcome), results.Totals));
+            if (modes is not null)
+                terminal.Output.WriteLine(Describe(modes));
             if (chains is not null)
                 terminal.Output.WriteLine(
                     $"Acceptance {100 * chains.Acceptance:F0} %, effective sample size "
@@ -103,6 +119,15 @@ internal static class ImageCommand
             terminal.Output.WriteLine(Verdict.Of(results.Totals));
             return ExitCode.Done;
         });
+    }
+
+    private static string Describe(ModeSurvey survey)
+    {
+        if (survey is { Modes.Count: 1, IsRugged: false })
+            return $"A search from {survey.Starts} starts found one mode that matters.";
+        string count = survey.IsRugged ? "too many modes to list" : $"{survey.Modes.Count} modes";
+        IEnumerable<string> weights = survey.Modes.Take(ModesNamed).Select(mode => $"{100 * mode.Weight:F0} %");
+        return $"The posterior has {count}, and its intervals span them. The heaviest weigh {string.Join(", ", weights)}.";
     }
 
     private static IEnumerable<string> Doubts(ChainRun? chains, Segmentation? segments, bool hasReference)

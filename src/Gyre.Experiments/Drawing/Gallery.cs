@@ -1,7 +1,11 @@
 namespace Gyre.Experiments.Drawing;
 
 /// <summary>A row of round pictures that share a logarithmic colour scale.</summary>
-internal sealed record GalleryRow(string Label, float[][] Images);
+internal sealed record GalleryRow(string Label, float[][] Images)
+{
+    /// <summary>A word or two for the corner of each picture.</summary>
+    public string[] Notes { get; init; } = [];
+}
 
 /// <summary>Draws fields in rows and columns, each row with its own colour bar.</summary>
 internal static class Gallery
@@ -37,6 +41,8 @@ internal static class Gallery
             svg.Text(20, top + (size / 2), row.Label, upright: true);
             foreach ((int column, float[] image) in row.Images.Index())
                 DrawImage(svg, image, Left + (column * (size + Gap)), top, size, ShadeOf);
+            foreach ((int column, string note) in row.Notes.Index())
+                svg.Text(Left + (column * (size + Gap)) - 4, top + 10, note, "start");
             DrawColourBar(svg, right, top, size, low, high);
         }
         return svg.ToString();

@@ -103,18 +103,21 @@ internal static class PageData
         Math.Max(usual / 4, 2 * usual / Math.Max(2, settings.Rig.RingHeightsMetres.Count));
 
     /// <summary>
-    /// A core conducts nothing, which would flatten the liquid's colours, so with one, pixels well under the median are
-    /// marked as the core.
+    /// Packs an image of the conductivity, or of something that goes with one. A core conducts nothing, which would
+    /// flatten the liquid's colours, so with one, pixels well under the median are marked as the core.
     /// </summary>
+    public static JsonObject Pack(float[] conductivities, int across, Prior prior, float[]? instead = null)
+    {
+        float[] inside = prior.Core ? [.. conductivities.Where(float.IsFinite).Order()] : [0];
+        bool IsCore(int pixel) => conductivities[pixel] < CoreRatio * inside[inside.Length / 2];
+        return PackedImage.Of(instead ?? conductivities, across, IsCore).ToJson();
+    }
+
     private static JsonObject ImagesOf(Picture picture, Prior prior)
     {
-        float[] mean = picture.Images["mean"];
-        float[] inside = prior.Core ? [.. mean.Where(float.IsFinite).Order()] : [0];
-        JsonObject Pack(float[] values) =>
-            PackedImage
-                .Of(values, picture.Grid.Pixels.Across, pixel => mean[pixel] < CoreRatio * inside[inside.Length / 2])
-                .ToJson();
-        return new JsonObject { ["mean"] = Pack(mean), ["sd"] = Pack(picture.Images["sd"]) };
+        JsonObject Packed(string name) =>
+            Pack(picture.Images["mean"], picture.Grid.Pixels.Across, prior, picture.Images[name]);
+        return new JsonObject { ["mean"] = Packed("mean"), ["sd"] = Packed("sd") };
     }
 
     /// <summary>Voxels are too coarse for a core's edge, so the page draws its outline over the liquid.</summary>

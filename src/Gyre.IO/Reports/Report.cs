@@ -19,6 +19,7 @@ internal static class Report
         "report-travel.js",
         "report-trends.js",
         "report-solids.js",
+        "report-modes.js",
         "report.js",
     ];
 
@@ -27,7 +28,8 @@ internal static class Report
         Settings settings,
         StoredResults stored,
         JsonObject summary,
-        Segmentation? segments
+        Segmentation? segments,
+        ModePictures modes
     )
     {
         long images = stored.Fields?.Count ?? 0;
@@ -40,6 +42,11 @@ internal static class Report
             ["summary"] = summary.DeepClone(),
             ["rig"] = PageData.Of(settings.Rig),
             ["segments"] = segments is null ? null : SolidsOf(segments),
+            ["modes"] = new JsonArray([
+                .. modes.Images.Select(mode =>
+                    PageData.Pack(ModePictures.Conductivities(mode.Image), mode.Image.Grid.Across, settings.Prior)
+                ),
+            ]),
             ["misfitLimit"] = settings.Sensor.Misfit,
             ["untrusted"] = new JsonArray([.. untrusted.Select(frames => new JsonArray(frames.First, frames.Last))]),
             ["indices"] = PageData.Indices(settings),

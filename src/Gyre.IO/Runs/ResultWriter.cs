@@ -80,6 +80,7 @@ public sealed class ResultWriter : IDisposable
                 .. FrameLog.FileNames,
                 VtuFile.FileName,
                 "segments.csv",
+                ModePictures.FileName,
                 "report.html",
                 "summary.json",
                 CheckpointFile.FileName,
@@ -94,8 +95,18 @@ public sealed class ResultWriter : IDisposable
         JsonObject summary = RunSummary.Build(_run, _model, _options, Totals, last, outcome, warnings);
         RunSummary.Write(summary, _folder.Create("summary.json"));
         Log.Flush();
+        var modes = new ModePictures(_model, outcome.Modes, _options.PixelsAcross);
+        if (modes.Images.Length > 0)
+            modes.Write(_folder.CreateText(ModePictures.FileName));
         if (_options.Report && Log.Rows > 0)
-            Report.Write(_folder.CreateText("report.html"), _model.Settings, Log.Stored, summary, outcome.Segments);
+            Report.Write(
+                _folder.CreateText("report.html"),
+                _model.Settings,
+                Log.Stored,
+                summary,
+                outcome.Segments,
+                modes
+            );
         if (Log.Stored.Fields is { Grid.Voxels: not null, Count: > 0 } fields)
             VtuFile.Write(
                 _folder.Create(VtuFile.FileName),

@@ -32,14 +32,34 @@ public enum ProposalCentre
     Prior,
 }
 
+/// <summary>How the particle filter samples a frame, and what it hands to the next.</summary>
+public enum Sampler
+{
+    /// <summary>
+    /// Each frame's modes are found and weighed. A Gaussian carries the bulk to the next frame, and the particles only
+    /// correct its moments.
+    /// </summary>
+    Modal,
+
+    /// <summary>The particles carry everything, as in the paper. They lose spread over many frames.</summary>
+    Plain,
+}
+
 /// <summary>Which filter runs, and how.</summary>
 public sealed record Filter
 {
+    private const double UsualResampleBelow = 0.7;
+    private const double UsualPull = 0.5;
+
     /// <summary>The method.</summary>
     public FilterKind Kind { get; init; }
 
     /// <summary>The number of particles.</summary>
     public int Particles { get; init; } = 1000;
+
+    /// <summary>How the particles are drawn, and carried on.</summary>
+    /// <remarks>Null is modal, unless one of the settings that only the plain sampler has was changed.</remarks>
+    public Sampler? Sampler { get; init; }
 
     /// <summary>How the likelihood is tempered in.</summary>
     public Ladder Ladder { get; init; }
@@ -64,13 +84,13 @@ public sealed record Filter
     /// The particles are resampled when their effective number falls to this share, and at the last stage. 1 resamples
     /// at every stage.
     /// </summary>
-    public double ResampleBelow { get; init; } = 0.7;
+    public double ResampleBelow { get; init; } = UsualResampleBelow;
 
     /// <summary>
     /// How far ancestors are pulled towards their mean before each frame, the lost variance being restored as Gaussian
     /// noise. 0 is the exact filter, whose spread shrinks in many dimensions; 1 replaces the prediction by a Gaussian.
     /// </summary>
-    public double AncestorPull { get; init; } = 0.5;
+    public double AncestorPull { get; init; } = UsualPull;
 
     /// <summary>
     /// The Gaussian filter holds its derivatives and its gain until the log-conductivity has moved this far, as an
@@ -81,7 +101,17 @@ public sealed record Filter
     /// <summary>Whether the run is to weigh settings, so that the dynamics must be taken as they are stated.</summary>
     internal bool IsForEvidence { get; init; }
 
-    internal int MostMoves => Moves ?? 8;
+    /// <summary>Whether the run is of one frame, which can be searched and sampled more thoroughly.</summary>
+    internal bool IsForOneFrame { get; init; }
+
+    internal bool IsPlain =>
+        Sampler is { } sampler
+            ? sampler == Inference.Sampler.Plain
+            : (Ladder, Proposal, Moves, ResampleBelow, AncestorPull)
+                is not
+                (Ladder.Adaptive, ProposalCentre.Laplace, null, UsualResampleBelow, UsualPull);
+
+    internal int MostMoves => Moves ?? (IsForOneFrame ? 48 : 8);
 
     internal void Validate()
     {

@@ -25,6 +25,9 @@ public sealed record FilterStep(double LogEvidence, double Misfit, long Likeliho
 
     /// <summary>The Gaussian filter only: what it kept from earlier frames.</summary>
     internal Held Held { get; init; }
+
+    /// <summary>The modal sampler only: counts the frame's modes, until the next frame is observed.</summary>
+    internal Func<CancellationToken, Census>? TakeCensus { get; init; }
 }
 
 /// <summary>All that a filter carries from one frame to the next.</summary>

@@ -23,8 +23,7 @@ internal sealed class LogWeights
         double best = BestOf(fits);
         for (int i = 0; i < _logs.Length; i++)
             _logs[i] = Counts(fits, i) ? _logs[i] + (power * (fits[i].LogLikelihood - best)) : double.NegativeInfinity;
-        double peak = _logs.Max();
-        double logSum = peak + Math.Log(_logs.Sum(log => Math.Exp(log - peak)));
+        double logSum = LogSum(_logs);
         for (int i = 0; i < _logs.Length; i++)
             _logs[i] -= logSum;
         return logSum + (power * best);
@@ -94,6 +93,13 @@ internal sealed class LogWeights
     }
 
     public static LogWeights Equal(int count) => new(count);
+
+    /// <summary>log Σ exp, without overflow.</summary>
+    public static double LogSum(double[] logs)
+    {
+        double peak = logs.DefaultIfEmpty(double.NegativeInfinity).Max();
+        return double.IsFinite(peak) ? peak + Math.Log(logs.Sum(log => Math.Exp(log - peak))) : peak;
+    }
 
     private bool Counts(Fit[] fits, int i) => fits[i].IsValid && _logs[i] > double.NegativeInfinity;
 

@@ -6,11 +6,18 @@ namespace Gyre.Inference;
 /// A <see cref="ParticleFilter"/> between frames. The count of updates picks the next one's random stream.
 /// </summary>
 internal sealed record ParticleFilterState(Belief Belief, double Agitation, long Updates)
-    : FilterState(Belief, Agitation);
+    : FilterState(Belief, Agitation)
+{
+    /// <summary>The posterior's moments, with less noise than the particles' own; null for the plain sampler.</summary>
+    public Gaussian? Carried { get; init; }
+
+    public Gaussian Moments => Carried ?? Belief.ToGaussian();
+}
 
 /// <summary>
-/// The tempered particle filter. Each particle's prior is a Gaussian about its ancestor, pushed through the dynamics,
-/// so its moves leave the true filtering target invariant. A seed gives the same numbers on any number of threads.
+/// The tempered particle filter. Under the modal sampler, a frame's prior is the Gaussian with the last posterior's
+/// moments, pushed through the dynamics. Under the plain one, each particle's is a Gaussian about its ancestor.
+/// A seed gives the same numbers on any number of threads.
 /// </summary>
 internal sealed class ParticleFilter : IFilter
 {
@@ -72,7 +79,7 @@ internal sealed class ParticleFilter : IFilter
             _allowJumps || likelihood is ICheckableLikelihood { IsCheckDue: true }
                 ? _scout
                     .Run(
-                        new(Belief.ToGaussian(), _state.Agitation, LinearisedAt: null),
+                        new(_state.Moments, _state.Agitation, LinearisedAt: null),
                         stepAt,
                         likelihood,
                         held: null,
@@ -82,13 +89,40 @@ internal sealed class ParticleFilter : IFilter
                 : null;
         double agitation = scouted?.Agitation ?? 1;
 
-        MixturePrior prior = stepAt is null
-            ? MixturePrior.Of((Gaussian)Belief)
-            : Predict((Sample)Belief, stepAt(agitation));
-        var update = new TemperedUpdate(_settings, prior, likelihood, _threads, cancellation);
-        (Population particles, FilterStep step) = update.Run(_random.Split(_state.Updates));
-        _state = new ParticleFilterState(new Sample(particles.States), agitation, _state.Updates + 1);
+        Transition? transition = stepAt?.Invoke(agitation);
+        RandomSource random = _random.Split(_state.Updates);
+        (Sample particles, Gaussian? carried, FilterStep step) = _settings.IsPlain
+            ? UpdatePlainly(transition, likelihood, random, cancellation)
+            : UpdateByModes(transition, likelihood, random, cancellation);
+
+        _state = new ParticleFilterState(particles, agitation, _state.Updates + 1) { Carried = carried };
         return step with { Agitation = agitation, Likelihoods = step.Likelihoods + (scouted?.Likelihoods ?? 0) };
+    }
+
+    private (Sample, Gaussian?, FilterStep) UpdateByModes(
+        Transition? transition,
+        ILikelihood likelihood,
+        RandomSource random,
+        CancellationToken cancellation
+    )
+    {
+        var landscape = new Landscape(transition?.Push(_state.Moments) ?? (Gaussian)Belief, likelihood);
+        return new ModalUpdate(_settings, landscape, _threads, cancellation).Run(random);
+    }
+
+    private (Sample, Gaussian?, FilterStep) UpdatePlainly(
+        Transition? transition,
+        ILikelihood likelihood,
+        RandomSource random,
+        CancellationToken cancellation
+    )
+    {
+        MixturePrior prior = transition is null
+            ? MixturePrior.Of((Gaussian)Belief)
+            : Predict((Sample)Belief, transition);
+        var update = new TemperedUpdate(_settings, prior, likelihood, _threads, cancellation);
+        (Population particles, FilterStep step) = update.Run(random);
+        return (new Sample(particles.States), null, step);
     }
 
     // The prediction is a mixture of Gaussians with the same mean and covariance whatever the pull.

@@ -47,9 +47,7 @@ internal sealed class TemperedUpdate(
         for (double exponent = 0; exponent < 1; )
         {
             if (++stage > settings.Stages)
-                throw new InferenceException(
-                    $"tempering reached only exponent {exponent:G3} in {settings.Stages} stages (filter.stages)"
-                );
+                throw OutOfStages(exponent, settings.Stages);
             double left = 1 - exponent;
             double power =
                 settings.Ladder == Ladder.Linear
@@ -83,6 +81,9 @@ internal sealed class TemperedUpdate(
         };
         return (particles, step);
     }
+
+    internal static InferenceException OutOfStages(double exponent, int stages) =>
+        new($"tempering reached only exponent {exponent:G3} in {stages} stages (filter.stages)");
 
     /// <summary>Draws one particle from each ancestor, or all from the only one.</summary>
     private Population Propagate(RandomSource random)

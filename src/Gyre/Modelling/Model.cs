@@ -173,9 +173,20 @@ public sealed class Model
     /// <summary>The posterior of one frame alone, under the static prior, by the model's filter.</summary>
     public Estimate Image(Frame frame, RunOptions? options = null, CancellationToken cancellation = default)
     {
-        Filter thorough = Settings.Filter with { Moves = Settings.Filter.Moves ?? 48 };
+        Filter thorough = Settings.Filter with { IsForOneFrame = true };
         return new Tracker(this, Dynamics.Static, thorough, options ?? new RunOptions()).Update(frame, cancellation);
     }
+
+    /// <summary>
+    /// The posterior of one frame alone, with its modes. If the model's filter is Gaussian and the frame has several,
+    /// the posterior is one of particles. The modes are null where none were sought: in a volume, with the plain sampler,
+    /// or if no field fits.
+    /// </summary>
+    public (Estimate Estimate, ModeSurvey? Modes) Explore(
+        Frame frame,
+        RunOptions? options = null,
+        CancellationToken cancellation = default
+    ) => new Explorer(this, options ?? new RunOptions(), cancellation).Run(frame);
 
     /// <summary>The posterior of one frame alone, under the static prior, by Markov chain Monte Carlo.</summary>
     /// <param name="frame">The frame.</param>

@@ -36,6 +36,7 @@ public sealed class Tracker
     private readonly TransitWatch? _transit;
     private double[]? _lastingVariances;
     private Posterior? _lastGood;
+    private Func<CancellationToken, Census>? _takeCensus;
 
     /// <summary>Starts before the first frame.</summary>
     public Tracker(Model model, RunOptions? options = null)
@@ -52,6 +53,9 @@ public sealed class Tracker
 
     /// <summary>The posterior of the last frame that could be fitted; null before there is one.</summary>
     public Posterior? Latest => _lastGood;
+
+    /// <summary>That of the latest frame. It holds until the next is taken in.</summary>
+    internal ILikelihood? Likelihood { get; private set; }
 
     internal TrackerState State
     {
@@ -87,6 +91,7 @@ public sealed class Tracker
                 $"Frame {frame.Number} is earlier than the frame before it, or has no time.",
                 nameof(frame)
             );
+        _takeCensus = null;
         PreparedFrame prepared = _preparer.Prepare(frame);
         try
         {
@@ -103,6 +108,10 @@ public sealed class Tracker
         }
     }
 
+    /// <summary>The modes of the frame just taken in; null unless the particle filter's modal sampler fitted it.</summary>
+    public ModeSurvey? FindModes(CancellationToken cancellation = default) =>
+        _takeCensus is null ? null : ModeSurvey.Of(_takeCensus(cancellation), _model, _lastGood!);
+
     /// <summary>The readings of a frame that has just been fitted, less those of the posterior mean.</summary>
     internal double[]? ResidualVolts() => _observer.ResidualVolts(_filter.State.Belief.Mean);
 
@@ -114,7 +123,13 @@ public sealed class Tracker
         if (update.Step.Held != Held.Gain)
             _lastingVariances = ChannelError.CoreVariances(_model, likelihood, _filter.Centre, _filter.State.Belief);
         _lastGood = PosteriorAt(prepared.Frame.TimeSeconds);
-        FilterStep step = update.Step with { LogEvidence = update.Step.LogEvidence + prepared.LogJacobian };
+        Likelihood = likelihood;
+        _takeCensus = update.Step.TakeCensus;
+        FilterStep step = update.Step with
+        {
+            LogEvidence = update.Step.LogEvidence + prepared.LogJacobian,
+            TakeCensus = null,
+        };
         return new Estimate(prepared.Frame.Number, _lastGood, step, Failure: null)
         {
             Faults = prepared.Faults,

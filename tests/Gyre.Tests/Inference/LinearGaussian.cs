@@ -153,6 +153,8 @@ internal sealed class Formula(Func<double, double> logLikelihood, double? stiffn
 {
     public int ReadingCount => 1;
 
+    public Func<double, double> Slope { get; init; } = _ => 1;
+
     public void Evaluate(Matrix states, Span<Fit> fits)
     {
         for (int i = 0; i < states.Rows; i++)
@@ -163,7 +165,8 @@ internal sealed class Formula(Func<double, double> logLikelihood, double? stiffn
     {
         result.Reset(1);
         result.Jacobian[0, 0] = stiffness ?? 0;
-        result.Gradient[0] = 1;
+        result.Gradient[0] = Slope(state[0]);
+        result.Fit = new Fit(logLikelihood(state[0]), 1);
         return stiffness is not null;
     }
 }

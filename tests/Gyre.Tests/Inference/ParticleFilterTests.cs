@@ -5,14 +5,14 @@ namespace Gyre.Tests.Inference;
 
 public class ParticleFilterTests(ITestOutputHelper output)
 {
-    [Fact]
-    public void In_56_dimensions_over_30_frames_it_follows_the_Kalman_filter()
+    [Theory, InlineData(Sampler.Plain, 0.35), InlineData(Sampler.Modal, 0.1)]
+    public void In_56_dimensions_over_30_frames_it_follows_the_Kalman_filter(Sampler sampler, double mostError)
     {
         var toy = new LinearGaussian(56, 49, correlation: 0.95, noise: 0.05, seed: 1);
         var filter = new ParticleFilter(
             toy.Initial,
             toy,
-            new Filter { Particles = 1000 },
+            new Filter { Particles = 1000, Sampler = sampler },
             new RandomSource(2),
             threads: 2
         );
@@ -25,7 +25,7 @@ public class ParticleFilterTests(ITestOutputHelper output)
                 + $"most {frames.Max(f => f.Result.Error):F3}, r.m.s. {frames.Select(f => f.Result.Error).Rms():F3}"
         );
         Assert.All(frames, frame => Assert.InRange(frame.Result.Spread, 0.9, 1.1));
-        Assert.All(frames, frame => Assert.InRange(frame.Result.Error, 0, 0.35));
+        Assert.All(frames, frame => Assert.InRange(frame.Result.Error, 0, mostError));
         Assert.Equal(1, frames.Select(frame => frame.Step.Misfit).Rms(), 4 / Math.Sqrt(2 * 49 * 30));
     }
 
@@ -90,14 +90,24 @@ public class ParticleFilterTests(ITestOutputHelper output)
     {
         var toy = new LinearGaussian(1, 1, 0.9, 1, seed: 1);
         var needle = new Formula(x => -1e14 * (x - 0.3) * (x - 0.3));
-        var filter = new ParticleFilter(toy.Initial, toy, new Filter { Particles = 500 }, new RandomSource(1));
+        var filter = new ParticleFilter(
+            toy.Initial,
+            toy,
+            new Filter { Particles = 500, Sampler = Sampler.Plain },
+            new RandomSource(1)
+        );
         filter.Update(1, needle);
         Assert.Equal(0.3, filter.Belief.Mean[0], 1e-6);
 
         var hurried = new ParticleFilter(
             toy.Initial,
             toy,
-            new Filter { Particles = 500, Stages = 3 },
+            new Filter
+            {
+                Particles = 500,
+                Stages = 3,
+                Sampler = Sampler.Plain,
+            },
             new RandomSource(1)
         );
         Assert.Contains("3 stages", Assert.Throws<InferenceException>(() => hurried.Update(1, needle)).Message);
@@ -118,7 +128,12 @@ public class ParticleFilterTests(ITestOutputHelper output)
     public void A_failed_solve_gets_no_weight_and_is_counted_and_all_failing_keeps_the_last_state()
     {
         var toy = new LinearGaussian(1, 1, 0.9, 1, seed: 1);
-        var filter = new ParticleFilter(toy.Initial, toy, new Filter { Particles = 20 }, new RandomSource(1));
+        var filter = new ParticleFilter(
+            toy.Initial,
+            toy,
+            new Filter { Particles = 20, Sampler = Sampler.Plain },
+            new RandomSource(1)
+        );
         int calls = 0;
         FilterStep step = filter.Update(1, new Formula(_ => ++calls == 7 ? double.NaN : 0));
         Assert.Equal((1, 19), (step.FailedSolves, Math.Round(step.EffectiveSize!.Value, 9)));
@@ -128,14 +143,14 @@ public class ParticleFilterTests(ITestOutputHelper output)
         Assert.Same(good, filter.Belief);
     }
 
-    [Fact]
-    public void A_seed_gives_identical_numbers_on_one_and_two_threads()
+    [Theory, InlineData(Sampler.Plain), InlineData(Sampler.Modal)]
+    public void A_seed_gives_identical_numbers_on_one_and_two_threads(Sampler sampler)
     {
         var model = Model.Create(
             Paper.Settings with
             {
                 Solver = Paper.Settings.Solver with { Points = 70 },
-                Filter = Paper.Settings.Filter with { Particles = 100 },
+                Filter = Paper.Settings.Filter with { Particles = 100, Sampler = sampler },
             }
         );
         var frame = Paper.FrameOf(model, Paper.TwoBumps);

@@ -138,7 +138,11 @@ internal static class StoredNames
         if (filter is GaussianFilterState { Hold: { } hold })
             Write(to["hold"], hold);
         if (filter is ParticleFilterState particles)
+        {
             to.Put("updates", particles.Updates);
+            to["carried"].Put("mean", particles.Carried?.Mean.ToArray());
+            to["carried"].Put("root", particles.Carried?.Root.ToArray());
+        }
     }
 
     private static FilterState ReadFilter(Entries from, int dimension)
@@ -152,7 +156,12 @@ internal static class StoredNames
             {
                 Hold = ReadHold(from["hold"], root: rows),
             }
-            : new ParticleFilterState(belief, from.Number("agitation"), from.Count("updates"));
+            : new ParticleFilterState(belief, from.Number("agitation"), from.Count("updates"))
+            {
+                Carried = from["carried"].Array("mean") is { } carried
+                    ? new Gaussian(carried, RowsOf(from["carried"].Array("root")!, dimension))
+                    : null,
+            };
     }
 
     private static Matrix RowsOf(double[] entries, int columns) =>

@@ -52,6 +52,9 @@ public sealed record RunOutcome(double Seconds)
     /// <summary>The Markov chains, if it ran any.</summary>
     public ChainRun? Chains { get; init; }
 
+    /// <summary>The modes of its one frame, if it looked for them.</summary>
+    public ModeSurvey? Modes { get; init; }
+
     /// <summary>The solid objects, if it looked for them.</summary>
     public Segmentation? Segments { get; init; }
 

@@ -55,6 +55,17 @@ internal static class RunSummary
             );
         if (outcome.Segments is { } segments)
             summary["segments_misfit"] = Node(segments.Misfit);
+        if (outcome.Modes is { } survey)
+        {
+            summary["modes"] = new JsonObject
+            {
+                ["starts"] = survey.Starts,
+                ["rugged"] = survey.IsRugged,
+                ["weights"] = Node(survey.Modes.Select(mode => mode.Weight)),
+                ["misfits"] = Node(survey.Modes.Select(mode => mode.Misfit)),
+            };
+        }
+
         if (outcome.Chains is { } chains)
         {
             summary["mcmc"] = new JsonObject

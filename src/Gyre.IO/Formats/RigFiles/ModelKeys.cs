@@ -147,6 +147,11 @@ internal static class ModelKeys
             s => s.Filter.Particles,
             (s, v) => s with { Filter = s.Filter with { Particles = v } }
         ),
+        Choice<Sampler>(
+            "filter.sampler",
+            s => s.Filter.Sampler,
+            (s, v) => s with { Filter = s.Filter with { Sampler = v } }
+        ),
         Choice<Ladder>(
             "filter.ladder",
             s => s.Filter.Ladder,

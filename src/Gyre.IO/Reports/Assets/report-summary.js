@@ -16,6 +16,7 @@
  * @property {string[]} warnings
  * @property {Record<string, Record<string, unknown>>} settings
  * @property {{ acceptance: number, effective_sample_size: number, r_hat: number | null }} [mcmc]
+ * @property {ModeSummary} [modes]
  */
 
 /** @param {string} path */

@@ -5,6 +5,7 @@
  * @property {Summary} summary
  * @property {RigShape} rig
  * @property {Solids | null} segments
+ * @property {PackedImage[]} modes The peaks of the heaviest, if there are several.
  * @property {number} misfitLimit
  * @property {number[][]} untrusted The first and last frame of each untrusted stretch.
  * @property {IndexDefinition[]} indices
@@ -174,6 +175,7 @@ function showPictures(data) {
   showVerdict(data.summary, "trusted" in columns);
   if (data.images.length > 0) showPictures(data);
   else element("pictures").hidden = true;
+  if (data.summary.modes && data.modes.length > 0) showModes(data.summary.modes, data.modes, data.rig);
   element("alarms-section").hidden = showAlarmLog(element("alarm-log"), data.alarms) === 0;
   showTrends(data, columns);
 }

@@ -1,0 +1,96 @@
+using Gyre.Numerics;
+
+namespace Gyre.Inference;
+
+/// <summary>
+/// One frame's posterior, which may have several modes. It finds the peaks, and tempers from their mixture, so that no
+/// mode's weight rests on the luck of meeting it. On a rugged landscape most of the mass lies under peaks that no search
+/// finds, so it tempers from the prior too, and pools the two runs by their evidence.
+/// </summary>
+internal sealed class ModalUpdate(Filter settings, Landscape landscape, int threads, CancellationToken cancellation)
+{
+    private const int FewestWalkers = 10;
+    private const int MostWalkers = 512;
+    private const int FewestStarts = 32;
+
+    // The draws that a walker gives: in a recording, and for a frame alone, where the modes' weights are the point.
+    private const int DrawsInRecording = 16;
+    private const int DrawsAlone = 4;
+
+    // On a rugged landscape, the run from the peaks has one walker for so many of the other's.
+    private const int RuggedShare = 4;
+
+    private readonly int _walkers = Math.Clamp(
+        (int)Math.Ceiling((double)settings.Particles / (settings.IsForOneFrame ? DrawsAlone : DrawsInRecording)),
+        FewestWalkers,
+        MostWalkers
+    );
+
+    /// <summary>Looks for the peaks, with the more starts the more particles there are.</summary>
+    public FoundPeaks Search(RandomSource random) =>
+        new PeakSearch(landscape, threads, cancellation).Run(
+            Math.Max(FewestStarts, _walkers),
+            isBrief: !settings.IsForOneFrame,
+            random.Split(0)
+        );
+
+    /// <summary>Draws the particles, and gives their moments for the next frame. The step's cost is that of everything done on the landscape.</summary>
+    public (Sample Particles, Gaussian Moments, FilterStep Step) Run(RandomSource random)
+    {
+        FoundPeaks found = Search(random);
+        Crossing[] runs = found.IsRugged
+            ?
+            [
+                Cross([Peak.OfPrior(landscape.Dimension)], _walkers, random.Split(1)),
+                Cross(found.Peaks, Math.Max(FewestWalkers, _walkers / RuggedShare), random.Split(2)),
+            ]
+            : [Cross(found.Peaks, _walkers, random.Split(2))];
+        (Draw[] draws, Matrix precision, double logEvidence) = Pool(runs, random.Split(3).Uniform());
+
+        double misfit = Math.Sqrt(draws.Average(draw => draw.Fit.ChiSquare) / landscape.ReadingCount);
+        var step = new FilterStep(
+            logEvidence,
+            misfit,
+            landscape.Solves,
+            runs.Sum(run => run.Stages),
+            landscape.FailedSolves
+        )
+        {
+            EffectiveSize = runs[0].LeastSize,
+            Acceptance = runs[0].Moves.Acceptance,
+            TakeCensus = stop => Census.Take(landscape, found, draws, threads, stop),
+        };
+
+        var states = new Matrix(draws.Length, landscape.Dimension);
+        foreach ((int i, Draw draw) in draws.Index())
+            landscape.StateAt(draw.Normals).CopyTo(states[i]);
+        return (new Sample(states), landscape.StatesOf(Departures.Moments(draws, precision)), step);
+    }
+
+    private Crossing Cross(Peak[] peaks, int walkers, RandomSource random)
+    {
+        int drawsEach = (settings.Particles + _walkers - 1) / _walkers;
+        var run = new BridgeRun(landscape, new PeakMixture(peaks), threads, cancellation);
+        return run.Run(walkers, drawsEach, settings.Stages, random);
+    }
+
+    // Each draw weighs as its run's evidence, so a run that missed most of the mass gives few of the particles.
+    private (Draw[] Draws, Matrix Precision, double LogEvidence) Pool(Crossing[] runs, double uniform)
+    {
+        Crossing[] sources = [.. runs.SelectMany(run => run.Draws.Select(_ => run))];
+        Draw[] draws = [.. runs.SelectMany(run => run.Draws)];
+        LogWeights weights = LogWeights.Equal(draws.Length);
+        double logEvidence = weights.Reweight([.. sources.Select(run => new Fit(run.LogEvidence, 0))], 1);
+        int[] chosen = weights.Choose(settings.Particles, uniform);
+
+        var precision = new Matrix(landscape.Dimension, landscape.Dimension);
+        foreach (Crossing run in runs)
+        {
+            double share = chosen.Average(i => ReferenceEquals(sources[i], run) ? 1.0 : 0);
+            for (int i = 0; i < precision.Rows; i++)
+                Vectors.AddScaled(precision[i], share, run.Precision[i]);
+        }
+
+        return ([.. chosen.Select(i => draws[i])], precision, logEvidence);
+    }
+}

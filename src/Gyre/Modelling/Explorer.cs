@@ -1,0 +1,55 @@
+using Gyre.Inference;
+using Gyre.Numerics;
+using Gyre.Rigs;
+
+namespace Gyre;
+
+/// <summary>
+/// Images one frame, and finds its modes. A Gaussian fit knows only the mode that it climbed to, so it stands only if a
+/// search finds no other that matters. Otherwise particles weigh them.
+/// </summary>
+internal sealed class Explorer(Model model, RunOptions options, CancellationToken cancellation)
+{
+    // The fit stands if one peak has this share of Laplace's masses, and the fit is within so many s.d. of it (r.m.s.).
+    private const double LoneShare = 0.98;
+    private const double SameWithin = 0.5;
+
+    // Lone peaks are sought from as many starts as these particles would have.
+    private static readonly Filter Searching = new() { Particles = 256, IsForOneFrame = true };
+
+    public (Estimate Estimate, ModeSurvey? Modes) Run(Frame frame)
+    {
+        Filter filter = model.Settings.Filter with { IsForOneFrame = true };
+        var tracker = new Tracker(model, model.Dynamics.Static, filter, options);
+        Estimate estimate = tracker.Update(frame, cancellation);
+        if (estimate.Step is null || model.Settings.Rig.IsVolume)
+            return (estimate, null);
+        if (filter.Kind == FilterKind.Particle)
+            return (estimate, tracker.FindModes(cancellation));
+
+        var landscape = new Landscape(model.Dynamics.Static(estimate.Posterior.Spread.Allowed), tracker.Likelihood!);
+        FoundPeaks found = new ModalUpdate(Searching, landscape, options.Threads, cancellation).Search(
+            new RandomSource(options.Seed)
+        );
+        WeighedPeak best = WeighedPeak.Of(landscape, found.Peaks[0], weight: 1);
+
+        // Where no field fits, the frame is untrusted in any case, and weights would mean nothing.
+        if (best.Misfit > model.Settings.Sensor.Misfit)
+            return (estimate, null);
+        if (found.LeadingShare >= LoneShare && !found.IsRugged && IsNear(estimate.Posterior.Belief, best.Belief))
+            return (estimate, ModeSurvey.Of(new Census([best], found.Starts, false), model, estimate.Posterior));
+
+        Filter particles = filter with { Kind = FilterKind.Particle, Sampler = Sampler.Modal };
+        tracker = new Tracker(model, model.Dynamics.Static, particles, options);
+        return (tracker.Update(frame, cancellation), tracker.FindModes(cancellation));
+    }
+
+    private static bool IsNear(Belief fit, Gaussian peak)
+    {
+        double[] variances = peak.Variances();
+        double squares = variances
+            .Select((variance, i) => Math.Pow(fit.Mean[i] - peak.Mean[i], 2) / variance)
+            .Average();
+        return squares < SameWithin * SameWithin;
+    }
+}

@@ -1,0 +1,82 @@
+using Gyre.Inference;
+using Gyre.Numerics;
+
+namespace Gyre.Tests.Inference;
+
+public class ModeTests(ITestOutputHelper output)
+{
+    private static readonly double[] Weights = [0.45, 0.3, 0.17, 0.08];
+
+    private static Gaussian Standard(int dimension) => Gaussian.FromVariances(Vectors.Filled(dimension, 1));
+
+    [Theory, InlineData(1), InlineData(2), InlineData(3), InlineData(4), InlineData(5)]
+    public void Separate_modes_in_50_dimensions_get_their_weights_and_their_evidence(int seed)
+    {
+        var toy = new SeparateModes(Weights, seed);
+        var landscape = new Landscape(Standard(SeparateModes.Dimension), toy);
+        var update = new ModalUpdate(new Filter { IsForOneFrame = true }, landscape, threads: 1, default);
+
+        FilterStep step = update.Run(new RandomSource(seed)).Step;
+        WeighedPeak[] modes = step.TakeCensus!(default).Modes;
+
+        double[] errors = [.. modes.Select(mode => mode.Weight - Weights[toy.ModeOf(mode.Belief.Mean)])];
+        output.WriteLine($"weights off by {errors.Max(Math.Abs):F3}, log evidence by {step.LogEvidence:F3}");
+        Assert.Equal([0, 1, 2, 3], modes.Select(mode => toy.ModeOf(mode.Belief.Mean)).Order());
+        Assert.All(errors, error => Assert.InRange(error, -0.05, 0.05));
+        Assert.InRange(step.LogEvidence, -0.3, 0.3);
+
+        // Laplace alone would not pass.
+        Assert.InRange(update.Search(new RandomSource(seed)).LeadingShare, Weights[0] + 0.1, 1);
+    }
+
+    [Fact]
+    public void A_Gaussian_posterior_is_handed_on_with_no_sampling_noise_by_fewer_particles_than_dimensions()
+    {
+        var toy = new LinearGaussian(56, 49, correlation: 0.99, noise: 0.05, seed: 1);
+        var filter = new ParticleFilter(toy.Initial, toy, new Filter { Particles = 30 }, new RandomSource(2));
+        for (int frame = 0; frame < 40; frame++)
+            filter.Update(1, toy.Next());
+
+        (double spread, double error) = toy.Compare(((ParticleFilterState)filter.State).Moments);
+
+        Assert.Equal(1, spread, 1e-6);
+        Assert.Equal(0, error, 1e-6);
+    }
+
+    [Fact]
+    public void Derivatives_that_understate_the_curvature_still_hand_on_the_right_moments()
+    {
+        // The posterior is N(0.8, 0.2).
+        var landscape = new Landscape(
+            Standard(1),
+            new Formula(x => -2 * (x - 1) * (x - 1), stiffness: 1) { Slope = x => -4 * (x - 1) }
+        );
+        var update = new ModalUpdate(new Filter { Particles = 8000 }, landscape, threads: 1, default);
+
+        Gaussian moments = update.Run(new RandomSource(1)).Moments;
+
+        // Here a Newton step overshoots by half again, so the errors are 1.5 times those of 2,000 independent draws.
+        Assert.Equal(0.8, moments.Mean[0], 4 * 1.5 * Math.Sqrt(0.2 / 2000));
+        Assert.Equal(0.2, moments.Variance(0), 4 * 1.5 * 0.2 * Math.Sqrt(2.0 / 2000));
+    }
+
+    [Fact]
+    public void A_likelihood_that_fails_everywhere_is_reported()
+    {
+        var landscape = new Landscape(Standard(1), new Formula(_ => double.NaN));
+        var update = new ModalUpdate(new Filter(), landscape, threads: 1, default);
+        Assert.Contains(
+            "every start",
+            Assert.Throws<InferenceException>(() => update.Run(new RandomSource(1))).Message
+        );
+    }
+
+    [Fact]
+    public void The_papers_own_settings_choose_the_plain_sampler()
+    {
+        Assert.False(new Filter().IsPlain);
+        Assert.True(new Filter { Ladder = Ladder.Linear }.IsPlain);
+        Assert.True(new Filter { Moves = 8 }.IsPlain);
+        Assert.False(new Filter { Moves = 8, Sampler = Sampler.Modal }.IsPlain);
+    }
+}
