@@ -47,11 +47,11 @@ internal sealed class StaticExperiments
         Effort effort = (points, modelError, _lab.Quick) switch
         {
             (Laboratory.ReferencePoints, _, true) => new(20, Moves: 6),
-            (_, _, true) => new(modelError ? 320 : 120),
+            (_, _, true) => new(modelError ? 240 : 100),
             (Laboratory.ReferencePoints, false, _) when name == Failure => new(200),
             (Laboratory.ReferencePoints, _, _) => new(560),
-            (316, _, _) => new(1200),
-            _ => new(1000),
+            (316, _, _) => new(1000),
+            _ => new(600),
         };
         return _lab.Still(
             $"{name}-{points}-{Laboratory.Treatment(modelError)}",

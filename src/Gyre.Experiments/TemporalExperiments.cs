@@ -96,7 +96,7 @@ internal sealed class TemporalExperiments
         {
             _ when _lab.Quick => new(points == Laboratory.ReferencePoints ? 20 : 40, Moves: 1),
             (Laboratory.ReferencePoints, true) => new(160),
-            (Laboratory.ReferencePoints, false) => new(400),
+            (Laboratory.ReferencePoints, false) => new(480),
             (<= 209, false) => new(2000),
             (<= 259, _) => new(1000),
             _ => new(640),

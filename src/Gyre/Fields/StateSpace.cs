@@ -33,6 +33,9 @@ internal sealed record StateSpace(Expansion Expansion, int Terms, double LogMedi
     /// </summary>
     public bool HoldsContacts { get; init; }
 
+    /// <summary>How many of the last coordinates are held in that way.</summary>
+    public int HeldCoordinates => HoldsContacts ? ContactCount : 0;
+
     /// <summary>The number of coordinates that make the field, which is also the index of the rate.</summary>
     public int FieldCount => 1 + Terms;
 

@@ -57,6 +57,9 @@ internal sealed class ParticleFilter : IFilter
         _scout = new GaussianUpdate(initial.Dimension, new GaussianOptions { AllowJumps = allowJumps });
     }
 
+    /// <summary>As <see cref="GaussianOptions.HeldCoordinates"/>. The plain sampler holds none.</summary>
+    public int HeldCoordinates { get; init; }
+
     /// <inheritdoc/>
     public Belief Belief => _state.Belief;
 
@@ -106,8 +109,11 @@ internal sealed class ParticleFilter : IFilter
         CancellationToken cancellation
     )
     {
-        var landscape = new Landscape(transition?.Push(_state.Moments) ?? (Gaussian)Belief, likelihood);
-        return new ModalUpdate(_settings, landscape, _threads, cancellation).Run(random);
+        Gaussian prior = transition?.Push(_state.Moments) ?? (Gaussian)Belief;
+        var update = new ModalUpdate(_settings, new Landscape(prior, likelihood), _threads, cancellation);
+        (Sample particles, Gaussian moments, FilterStep step) = update.Run(random);
+        bool holds = HeldCoordinates > 0 && transition is { ForgetsEverything: false };
+        return (particles, holds ? HeldMarginal.Restore(moments, prior, HeldCoordinates) : moments, step);
     }
 
     private (Sample, Gaussian?, FilterStep) UpdatePlainly(

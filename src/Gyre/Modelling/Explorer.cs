@@ -10,8 +10,7 @@ namespace Gyre;
 /// </summary>
 internal sealed class Explorer(Model model, RunOptions options, CancellationToken cancellation)
 {
-    // The fit stands if one peak has this share of Laplace's masses, and the fit is within so many s.d. of it (r.m.s.).
-    private const double LoneShare = 0.98;
+    // The fit stands if it is within so many s.d. (r.m.s.) of a lone peak.
     private const double SameWithin = 0.5;
 
     // Lone peaks are sought from as many starts as these particles would have.
@@ -36,7 +35,11 @@ internal sealed class Explorer(Model model, RunOptions options, CancellationToke
         // Where no field fits, the frame is untrusted in any case, and weights would mean nothing.
         if (best.Misfit > model.Settings.Sensor.Misfit)
             return (estimate, null);
-        if (found.LeadingShare >= LoneShare && !found.IsRugged && IsNear(estimate.Posterior.Belief, best.Belief))
+        if (
+            found.LeadingShare >= FoundPeaks.LoneShare
+            && !found.IsRugged
+            && IsNear(estimate.Posterior.Belief, best.Belief)
+        )
             return (estimate, ModeSurvey.Of(new Census([best], found.Starts, false), model, estimate.Posterior));
 
         Filter particles = filter with { Kind = FilterKind.Particle, Sampler = Sampler.Modal };

@@ -58,7 +58,10 @@ internal sealed class SpreadFilter : IDynamics
                     new RandomSource(options.Seed),
                     options.Threads,
                     allowJumps
-                );
+                )
+                {
+                    HeldCoordinates = model.Space.HeldCoordinates,
+                };
         _filter = _start(1);
         _leastSpread = Math.Min(1, model.Settings.Prior.LeastLogSd / model.Space.LogSd ?? 1);
         _forgetting = new Forgetting(model, settings);
@@ -186,7 +189,7 @@ internal sealed class SpreadFilter : IDynamics
         return new GaussianOptions
         {
             AllowJumps = model.Settings.Dynamics.Jumps == true,
-            HeldCoordinates = space.HoldsContacts ? space.ContactCount : 0,
+            HeldCoordinates = space.HeldCoordinates,
             Realign = space.HasCore || space.Volume is not null || fewReadings || freeContacts,
             Reaches = holds ? (from, to) => ruler.Between(from, to) / settings.RenewBeyond : null,
         };

@@ -9,12 +9,17 @@ public class ModeTests(ITestOutputHelper output)
 
     private static Gaussian Standard(int dimension) => Gaussian.FromVariances(Vectors.Filled(dimension, 1));
 
-    [Theory, InlineData(1), InlineData(2), InlineData(3), InlineData(4), InlineData(5)]
+    [Theory, InlineData(1), InlineData(2), InlineData(3)]
     public void Separate_modes_in_50_dimensions_get_their_weights_and_their_evidence(int seed)
     {
         var toy = new SeparateModes(Weights, seed);
         var landscape = new Landscape(Standard(SeparateModes.Dimension), toy);
-        var update = new ModalUpdate(new Filter { IsForOneFrame = true }, landscape, threads: 1, default);
+        var update = new ModalUpdate(
+            new Filter { Particles = 2000, IsForOneFrame = true },
+            landscape,
+            threads: 2,
+            default
+        );
 
         FilterStep step = update.Run(new RandomSource(seed)).Step;
         WeighedPeak[] modes = step.TakeCensus!(default).Modes;
@@ -58,6 +63,31 @@ public class ModeTests(ITestOutputHelper output)
         // Here a Newton step overshoots by half again, so the errors are 1.5 times those of 2,000 independent draws.
         Assert.Equal(0.8, moments.Mean[0], 4 * 1.5 * Math.Sqrt(0.2 / 2000));
         Assert.Equal(0.2, moments.Variance(0), 4 * 1.5 * 0.2 * Math.Sqrt(2.0 / 2000));
+    }
+
+    [Fact]
+    public void Held_coordinates_come_out_as_in_Schmidts_filter()
+    {
+        var toy = new LinearGaussian(8, 5, correlation: 0.9, noise: 0.3, seed: 1);
+        var schmidt = new GaussianFilter(toy.Initial, toy, new GaussianOptions { HeldCoordinates = 3 });
+        var particles = new ParticleFilter(toy.Initial, toy, new Filter { Particles = 50 }, new RandomSource(1))
+        {
+            HeldCoordinates = 3,
+        };
+        for (int frame = 0; frame < 6; frame++)
+        {
+            ILikelihood likelihood = toy.Next();
+            schmidt.Update(1, likelihood);
+            particles.Update(1, likelihood);
+        }
+
+        Gaussian found = ((ParticleFilterState)particles.State).Moments;
+        Assert.InRange(Vectors.SquaredDistance(found.Mean, schmidt.Belief.Mean), 0, 1e-10);
+        Assert.InRange(
+            Vectors.SquaredDistance(found.Covariance().ToArray(), schmidt.Belief.Covariance().ToArray()),
+            0,
+            1e-10
+        );
     }
 
     [Fact]

@@ -7,6 +7,9 @@ internal sealed record Walker(Spot Spot, double LogMixture, double[] MixtureGrad
 {
     public Draw Draw => Spot.Draw;
 
+    /// <summary>The peak with the greatest share of the mixture here.</summary>
+    public int NearestPeak { get; } = Array.IndexOf(Shares, Shares.Max());
+
     /// <summary>The log of the posterior over the mixture: what tempering raises to a power.</summary>
     public double LogRatio => Draw.Height - LogMixture;
 }
@@ -29,24 +32,6 @@ internal sealed class Bridge(Landscape landscape, PeakMixture mixture)
         return new Walker(spot, log, gradient, shares);
     }
 
-    /// <summary>
-    /// The mean Gauss–Newton precision at some walkers. A direction that is stiff at any of them is stiff in it.
-    /// </summary>
-    public Matrix Mass(IReadOnlyList<Walker> walkers, double exponent)
-    {
-        Matrix mass = landscape.Curvature([.. walkers.Select(walker => walker.Spot)]);
-        double[] shares = [.. mixture.Peaks.Select((_, k) => walkers.Average(walker => walker.Shares[k]))];
-        for (int i = 0; i < mass.Rows; i++)
-        {
-            Vectors.Scale(mass[i], exponent);
-            foreach ((Peak peak, double share) in mixture.Peaks.Zip(shares))
-                Vectors.AddScaled(mass[i], (1 - exponent) * share, peak.Curvature[i]);
-        }
-
-        mass.AddToDiagonal(1);
-        return mass;
-    }
-
     /// <summary>Offers a jump, and returns where the walker then is.</summary>
     public Walker Jump(Walker from, double exponent, ref RandomSource random)
     {
@@ -55,8 +40,10 @@ internal sealed class Bridge(Landscape landscape, PeakMixture mixture)
     }
 
     /// <summary>Offers a path of leapfrog steps, and returns where the walker then is.</summary>
-    public Walker Glide(Walker from, double exponent, Matrix massRoot, double step, int steps, ref RandomSource random)
+    public Walker Glide(Walker from, double exponent, Masses masses, double step, int steps, ref RandomSource random)
     {
+        Matrix massRoot = masses.RootAt(from);
+
         // The momentum is kept whitened by the mass.
         var momentum = new double[landscape.Dimension];
         random.FillNormal(momentum);
@@ -81,7 +68,7 @@ internal sealed class Bridge(Landscape landscape, PeakMixture mixture)
                 return from;
         }
 
-        return Math.Log(random.Uniform()) < before - Energy(here) ? here : from;
+        return masses.AreAlike(from, here) && Math.Log(random.Uniform()) < before - Energy(here) ? here : from;
     }
 
     private static double[] Force(Walker at, double exponent, Matrix massRoot)

@@ -13,7 +13,7 @@ internal sealed record WeighedPeak(double Weight, Gaussian Belief, double Misfit
 /// <summary>A posterior's modes, the heaviest first, and the search that found them.</summary>
 internal sealed record Census(WeighedPeak[] Modes, int Starts, bool IsRugged)
 {
-    private const int MostClimbs = 1000;
+    private const int MostClimbs = 2000;
 
     // There each climb is long, and no number of them would list the modes.
     private const int MostRuggedClimbs = 48;
@@ -27,7 +27,7 @@ internal sealed record Census(WeighedPeak[] Modes, int Starts, bool IsRugged)
         CancellationToken cancellation
     )
     {
-        if (!found.Peaks.Skip(1).Any(peak => peak.MayRival(found.Peaks[0])))
+        if (!found.HasRivals)
             return new Census([WeighedPeak.Of(landscape, found.Peaks[0], 1)], found.Starts, found.IsRugged);
 
         int climbs = found.IsRugged ? Math.Min(MostRuggedClimbs, draws.Length / 8) : Math.Min(MostClimbs, draws.Length);

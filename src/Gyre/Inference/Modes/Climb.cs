@@ -33,7 +33,7 @@ internal static class Climb
                 (here, curvature) = (next!.Draw, landscape.Curvature([next]));
         }
 
-        return PrecisionRoot(curvature, damping: 0) is { } root ? new Peak(here, curvature, root) : null;
+        return Peak.RootOf(curvature, damping: 0) is { } root ? new Peak(here, curvature, root) : null;
     }
 
     // By the share of its promise that the last step kept.
@@ -46,21 +46,9 @@ internal static class Climb
             _ => (3 * damping) + 0.3,
         };
 
-    // U, where UᵀU = JᵀJ + (1 + damping)·I.
-    private static Matrix? PrecisionRoot(Matrix curvature, double damping)
-    {
-        Matrix root = curvature.Clone();
-        root.AddToDiagonal(1 + damping);
-        if (!Dense.TryCholesky(root))
-            return null;
-        for (int i = 1; i < root.Rows; i++)
-            root[i][..i].Clear();
-        return root;
-    }
-
     private static (double[] Step, double Promise)? Step(Draw here, Matrix curvature, double damping)
     {
-        if (PrecisionRoot(curvature, damping) is not { } root)
+        if (Peak.RootOf(curvature, damping) is not { } root)
             return null;
         double[] step = [.. here.Gradient];
         Vectors.AddScaled(step, -1, here.Normals);

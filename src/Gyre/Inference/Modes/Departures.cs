@@ -10,7 +10,7 @@ namespace Gyre.Inference;
 /// </summary>
 internal static class Departures
 {
-    // Noise may not take a variance below this share of the bulk's.
+    // Noise may not take a variance below this share of what the steps alone give.
     private const double LeastShare = 0.1;
 
     /// <summary>The Gaussian with the posterior's moments, over the prior's normals.</summary>
@@ -38,18 +38,53 @@ internal static class Departures
 
         double[] mean = Centre(ends);
         Centre(places);
-        Matrix cross = ends.TransposedTimes(places);
-        (double[] excess, Matrix axes) = Dense.Eigen(
-            Matrix.From(dimension, dimension, (i, j) => (cross[i, j] + cross[j, i]) / (2 * draws.Length))
-        );
+        Matrix spread = RootOfCovariance(places, ends);
         for (int k = 0; k < dimension; k++)
+            Dense.Solve(root, spread[k]);
+        Dense.Solve(root, mean);
+        return new Gaussian(mean, spread);
+    }
+
+    // I + Cov(r, z) = I + Cov(r, r) + Cov(r, z − r). The last term is nothing if M is the true mean curvature, and its
+    // noise would add up over the frames. So each half of the draws measures it only along the axes that the other finds.
+    private static Matrix RootOfCovariance(Matrix places, Matrix ends)
+    {
+        (int count, int dimension) = (ends.Rows, ends.Columns);
+        Matrix root = Symmetric(ends, ends);
+        root.AddToDiagonal(1);
+        if (!Dense.TryCholesky(root))
+            throw new InferenceException("the particles' derivatives are not finite");
+        for (int i = 0; i < count; i++)
         {
-            Vectors.Scale(axes[k], Math.Sqrt(Math.Max(LeastShare, 1 + excess[k])));
-            Dense.Solve(root, axes[k]);
+            Vectors.AddScaled(places[i], -1, ends[i]);
+            Dense.SolveTransposed(root, places[i]);
+            Dense.SolveTransposed(root, ends[i]);
         }
 
-        Dense.Solve(root, mean);
-        return new Gaussian(mean, axes);
+        Matrix Half(int first) => Symmetric(ends.RowRange(first, count / 2), places.RowRange(first, count / 2));
+        Matrix[] halves = [Half(0), Half(count / 2)];
+        Matrix covariance = new(dimension, dimension);
+        for (int half = 0; half < 2; half++)
+        {
+            Matrix axes = Dense.Eigen(halves[half]).Vectors;
+            Matrix along = axes.Times(halves[1 - half]);
+            for (int k = 0; k < dimension; k++)
+                Vectors.Scale(axes[k], Math.Sqrt(Math.Max(LeastShare, 1 + Vectors.Dot(along[k], axes[k])) / 2));
+            Dense.Gram(axes, covariance, Product.Accumulate);
+        }
+
+        Matrix correction = new(dimension, dimension);
+        for (int i = 1; i < dimension; i++)
+            root[i][..i].Clear();
+        return Dense.TryRoot(covariance, correction)
+            ? correction.Times(root)
+            : throw new InferenceException("the particles' covariance is not finite");
+    }
+
+    private static Matrix Symmetric(Matrix left, Matrix right)
+    {
+        Matrix cross = left.TransposedTimes(right);
+        return Matrix.From(cross.Rows, cross.Columns, (i, j) => (cross[i, j] + cross[j, i]) / (2 * left.Rows));
     }
 
     private static double[] Centre(Matrix rows)

@@ -1,4 +1,5 @@
 using Gyre.Numerics;
+using Gyre.Resources;
 
 namespace Gyre.Inference;
 
@@ -10,8 +11,9 @@ namespace Gyre.Inference;
 internal sealed class ModalUpdate(Filter settings, Landscape landscape, int threads, CancellationToken cancellation)
 {
     private const int FewestWalkers = 10;
-    private const int MostWalkers = 512;
+    private const int MostWalkers = 2000;
     private const int FewestStarts = 32;
+    private const int MostStarts = 256;
 
     // The draws that a walker gives: in a recording, and for a frame alone, where the modes' weights are the point.
     private const int DrawsInRecording = 16;
@@ -29,7 +31,7 @@ internal sealed class ModalUpdate(Filter settings, Landscape landscape, int thre
     /// <summary>Looks for the peaks, with the more starts the more particles there are.</summary>
     public FoundPeaks Search(RandomSource random) =>
         new PeakSearch(landscape, threads, cancellation).Run(
-            Math.Max(FewestStarts, _walkers),
+            Math.Clamp(_walkers, FewestStarts, MostStarts),
             isBrief: !settings.IsForOneFrame,
             random.Split(0)
         );
@@ -38,13 +40,10 @@ internal sealed class ModalUpdate(Filter settings, Landscape landscape, int thre
     public (Sample Particles, Gaussian Moments, FilterStep Step) Run(RandomSource random)
     {
         FoundPeaks found = Search(random);
+        Crossing fromPeaks = Cross(Widened(found, random.Split(1)), PlanFromPeaks(found), random.Split(2));
         Crossing[] runs = found.IsRugged
-            ?
-            [
-                Cross([Peak.OfPrior(landscape.Dimension)], _walkers, random.Split(1)),
-                Cross(found.Peaks, Math.Max(FewestWalkers, _walkers / RuggedShare), random.Split(2)),
-            ]
-            : [Cross(found.Peaks, _walkers, random.Split(2))];
+            ? [Cross([Peak.OfPrior(landscape.Dimension)], PlanFor(_walkers), random.Split(4)), fromPeaks]
+            : [fromPeaks];
         (Draw[] draws, Matrix precision, double logEvidence) = Pool(runs, random.Split(3).Uniform());
 
         double misfit = Math.Sqrt(draws.Average(draw => draw.Fit.ChiSquare) / landscape.ReadingCount);
@@ -67,12 +66,32 @@ internal sealed class ModalUpdate(Filter settings, Landscape landscape, int thre
         return (new Sample(states), landscape.StatesOf(Departures.Moments(draws, precision)), step);
     }
 
-    private Crossing Cross(Peak[] peaks, int walkers, RandomSource random)
+    private Peak[] Widened(FoundPeaks found, RandomSource random)
     {
-        int drawsEach = (settings.Particles + _walkers - 1) / _walkers;
-        var run = new BridgeRun(landscape, new PeakMixture(peaks), threads, cancellation);
-        return run.Run(walkers, drawsEach, settings.Stages, random);
+        Peak[] peaks = PeakMixture.Heavier(found.Peaks);
+        Workers.Run(
+            peaks.Length,
+            threads,
+            k => peaks[k] = Bending.Widen(peaks[k], landscape, random.Split(k)),
+            cancellation
+        );
+        return peaks;
     }
+
+    private CrossingPlan PlanFromPeaks(FoundPeaks found)
+    {
+        if (found.IsRugged)
+            return PlanFor(_walkers).AmongPeaks() with { Walkers = Math.Max(FewestWalkers, _walkers / RuggedShare) };
+        if (settings.IsForOneFrame && found.LeadingShare < FoundPeaks.LoneShare)
+            return PlanFor(Math.Min(MostWalkers, settings.Particles)).ToWeighPeaks();
+        return found.HasRivals ? PlanFor(_walkers).AmongPeaks() : PlanFor(_walkers);
+    }
+
+    private CrossingPlan PlanFor(int walkers) =>
+        new(walkers, (settings.Particles + walkers - 1) / walkers, settings.Stages);
+
+    private Crossing Cross(Peak[] peaks, CrossingPlan plan, RandomSource random) =>
+        new BridgeRun(landscape, new PeakMixture(peaks), plan, threads, cancellation).Run(random);
 
     // Each draw weighs as its run's evidence, so a run that missed most of the mass gives few of the particles.
     private (Draw[] Draws, Matrix Precision, double LogEvidence) Pool(Crossing[] runs, double uniform)

@@ -14,7 +14,7 @@ internal sealed record Peak(Draw Top, Matrix Curvature, Matrix Root)
     // Laplace's masses can be several log units off.
     private const double LeastLogShare = -12;
 
-    /// <summary>Laplace's estimate of the log of the evidence that lies under it.</summary>
+    /// <summary>Laplace's estimate of the log of the evidence that lies under it. A widened copy keeps it.</summary>
     public double LogMass { get; } = Top.Height - Dense.LogDeterminant(Root);
 
     /// <summary>U·(z − top): standard normal under its Gaussian.</summary>
@@ -56,6 +56,18 @@ internal sealed record Peak(Draw Top, Matrix Curvature, Matrix Root)
             known.Add((this, 1));
         else
             known[index] = (known[index].Peak, known[index].Finds + 1);
+    }
+
+    /// <summary>U, where UᵀU = curvature + (1 + damping)·I; null if there is none.</summary>
+    public static Matrix? RootOf(Matrix curvature, double damping)
+    {
+        Matrix root = curvature.Clone();
+        root.AddToDiagonal(1 + damping);
+        if (!Dense.TryCholesky(root))
+            return null;
+        for (int i = 1; i < root.Rows; i++)
+            root[i][..i].Clear();
+        return root;
     }
 
     /// <summary>The prior itself, as the one peak of a flat likelihood.</summary>

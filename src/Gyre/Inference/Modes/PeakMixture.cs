@@ -15,8 +15,7 @@ internal sealed class PeakMixture
 
     public PeakMixture(IEnumerable<Peak> peaks)
     {
-        Peak[] sorted = [.. peaks.OrderByDescending(peak => peak.LogMass).Take(MostPeaks)];
-        Peaks = [.. sorted.Where(peak => peak.MayRival(sorted[0]))];
+        Peaks = Heavier(peaks);
         double[] logs = [.. Peaks.Select(peak => Trust * peak.LogMass)];
         double total = LogWeights.LogSum(logs);
         _weights = [.. logs.Select(log => Math.Exp(log - total))];
@@ -24,6 +23,13 @@ internal sealed class PeakMixture
     }
 
     public Peak[] Peaks { get; }
+
+    /// <summary>Those of some peaks that a mixture takes.</summary>
+    public static Peak[] Heavier(IEnumerable<Peak> peaks)
+    {
+        Peak[] sorted = [.. peaks.OrderByDescending(peak => peak.LogMass).Take(MostPeaks)];
+        return [.. sorted.Where(peak => peak.MayRival(sorted[0]))];
+    }
 
     /// <summary>The peak under a mark from 0 to 1, by the weights.</summary>
     public Peak Choose(double uniform) => Pick(_weights, uniform);

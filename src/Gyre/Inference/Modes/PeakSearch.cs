@@ -9,22 +9,31 @@ namespace Gyre.Inference;
 /// <param name="IsRugged">Whether heavy peaks were still turning up, so that many more must be unfound.</param>
 internal sealed record FoundPeaks(Peak[] Peaks, int Starts, bool IsRugged)
 {
+    /// <summary>A peak with this share of Laplace's masses counts as alone.</summary>
+    public const double LoneShare = 0.98;
+
+    /// <summary>Whether any other peak may matter beside the heaviest.</summary>
+    public bool HasRivals => Peaks is [var heaviest, var second, ..] && second.MayRival(heaviest);
+
     /// <summary>The heaviest peak's share of Laplace's masses.</summary>
     public double LeadingShare =>
         Math.Exp(Peaks[0].LogMass - LogWeights.LogSum([.. Peaks.Select(peak => peak.LogMass)]));
 }
 
 /// <summary>
-/// Looks for a landscape's peaks by climbing from many starts. Half are draws from the prior. The rest are near the
-/// best peaks so far, since on a rugged landscape the heaviest have small basins, and stand among other heavy ones.
+/// Looks for a landscape's peaks by climbing from many starts. They are draws from the prior, until many peaks have
+/// turned up. Then half are near the best so far, since on a rugged landscape the heaviest have small basins, and stand
+/// among other heavy ones.
 /// </summary>
 internal sealed class PeakSearch(Landscape landscape, int threads, CancellationToken cancellation)
 {
     private const int Round = 16;
 
     // It ends after so many rounds in a row that add less than this share to the mass found.
-    private const int IdleRounds = 3;
+    private const int IdleRounds = 12;
     private const double IdleGain = 0.02;
+
+    private const int ManyPeaks = 8;
 
     // A start near a peak is this far from it, as a share of the prior's s.d.
     private const double Hop = 0.8;
@@ -62,7 +71,7 @@ internal sealed class PeakSearch(Landscape landscape, int threads, CancellationT
     private void ClimbRound(int first, RandomSource random)
     {
         var peaks = new Peak?[Round];
-        PeakMixture? known = _found.Count > 0 ? new PeakMixture(_found.Select(item => item.Peak)) : null;
+        PeakMixture? known = _found.Count >= ManyPeaks ? new PeakMixture(_found.Select(item => item.Peak)) : null;
         Workers.Run(
             Round,
             threads,
