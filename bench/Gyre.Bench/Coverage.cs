@@ -11,8 +11,6 @@ namespace Gyre.Bench;
 /// </summary>
 internal static class Coverage
 {
-    private const int Particles = 1000;
-
     private static readonly string[] Meshes = ["coarse", "medium"];
     private static readonly string[] Both = ["true", "false"];
 
@@ -44,15 +42,6 @@ internal static class Coverage
             (1, 0.98, 400),
             (250, 0.98, 12),
             (250, 0.999, 24)
-        );
-
-    public static void RunParticles() =>
-        Table(
-            $"pipe16.toml, {Particles} particles",
-            "pipe16",
-            ["filter.kind=particle", $"filter.particles={Particles}"],
-            (50, 0.98, 4),
-            (1, 0.98, 16)
         );
 
     private static void Table(

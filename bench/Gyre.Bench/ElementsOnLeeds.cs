@@ -14,11 +14,17 @@ internal static class ElementsOnLeeds
         Pass gaussian = Track();
         Pass[] particles = [.. Enumerable.Range(1, 4).Select(seed => Track(seed, "filter.kind=particle"))];
         static string Apart(Pass a, Pass b) => $"{Images.Rms(a.Images.Zip(b.Images, Images.Distance)):F2}";
+        IEnumerable<string> pairs = particles.SelectMany(
+            (pass, i) => particles.Skip(i + 1).Select(other => Apart(pass, other))
+        );
         Console.WriteLine(
             "Particle filter, four seeds: its mean is "
                 + $"{string.Join(", ", particles.Select(pass => Apart(gaussian, pass)))} s.d. "
                 + "from the Gaussian filter's (r.m.s.), "
-                + $"and {string.Join(", ", particles.Zip(particles[1..], Apart))} from the next seed's."
+                + $"and the seeds are {string.Join(", ", pairs)} s.d. apart."
+        );
+        Console.WriteLine(
+            $"The Gaussian filter is {Apart(gaussian, Track(1, "filter.renew_beyond=0"))} s.d. from one that holds nothing."
         );
         Console.WriteLine(
             $"Misfit from {gaussian.Estimates.Min(estimate => estimate.Step!.Misfit):F2} to "

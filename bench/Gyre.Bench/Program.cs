@@ -15,9 +15,15 @@ using Gyre.Bench;
         "the paper's method on the Leeds recording: spread, cost, repeatability (about 10 minutes)",
         PaperOnLeeds.Run
     ),
+    ("reproduce", "the cost and the spreads of gyre reproduce (about 45 minutes)", Reproductions.RunFull),
+    ("reproduce-quick", "the same with --quick, on three seeds (about 10 minutes)", Reproductions.RunQuick),
     ("coverage", "coverage of the Gaussian filter on simulated truth (about 5 minutes)", Coverage.RunGaussian),
     ("coverage-tall", "the same in a tall vessel (about 3 minutes)", Coverage.RunTall),
-    ("coverage-particles", "the same for the particle filter (about 30 minutes)", Coverage.RunParticles),
+    (
+        "coverage-particles",
+        "the same for the particle filter, beside the Gaussian one (about 8 minutes)",
+        ParticleCoverage.Run
+    ),
     ("tall", "plain liquid and cores in tall vessels, from independent solvers, with no reference", TallVessels.Run),
     ("heights", "how often a tall vessel that is declared flat is noticed, and the reverse", HeightWarnings.Run),
     (
