@@ -13,8 +13,8 @@ internal sealed class Explorer(Model model, RunOptions options, CancellationToke
     // The fit stands if it is within so many s.d. (r.m.s.) of a lone peak.
     private const double SameWithin = 0.5;
 
-    // Lone peaks are sought from as many starts as these particles would have.
-    private static readonly Filter Searching = new() { Particles = 256, IsForOneFrame = true };
+    // Whoever chose the Gaussian filter wants an answer soon, so the search and the weighing are modest.
+    private static readonly Filter Modest = new() { Particles = 200, IsForOneFrame = true };
 
     public (Estimate Estimate, ModeSurvey? Modes) Run(Frame frame)
     {
@@ -27,9 +27,9 @@ internal sealed class Explorer(Model model, RunOptions options, CancellationToke
             return (estimate, tracker.FindModes(cancellation));
 
         var landscape = new Landscape(model.Dynamics.Static(estimate.Posterior.Spread.Allowed), tracker.Likelihood!);
-        FoundPeaks found = new ModalUpdate(Searching, landscape, options.Threads, cancellation).Search(
-            new RandomSource(options.Seed)
-        );
+        var update = new ModalUpdate(Modest, landscape, options.Threads, cancellation);
+        var random = new RandomSource(options.Seed);
+        FoundPeaks found = update.Search(random);
         WeighedPeak best = WeighedPeak.Of(landscape, found.Peaks[0], weight: 1);
 
         // Where no field fits, the frame is untrusted in any case, and weights would mean nothing.
@@ -42,9 +42,9 @@ internal sealed class Explorer(Model model, RunOptions options, CancellationToke
         )
             return (estimate, ModeSurvey.Of(new Census([best], found.Starts, false), model, estimate.Posterior));
 
-        Filter particles = filter with { Kind = FilterKind.Particle, Sampler = Sampler.Modal };
-        tracker = new Tracker(model, model.Dynamics.Static, particles, options);
-        return (tracker.Update(frame, cancellation), tracker.FindModes(cancellation));
+        (Sample particles, _, FilterStep step) = update.Run(found, random);
+        Estimate weighed = tracker.Revise(estimate, particles, step);
+        return (weighed, tracker.FindModes(cancellation));
     }
 
     private static bool IsNear(Belief fit, Gaussian peak)

@@ -36,6 +36,7 @@ public sealed class Tracker
     private readonly TransitWatch? _transit;
     private double[]? _lastingVariances;
     private Posterior? _lastGood;
+    private double _logJacobian;
     private Func<CancellationToken, Census>? _takeCensus;
 
     /// <summary>Starts before the first frame.</summary>
@@ -115,6 +116,20 @@ public sealed class Tracker
     /// <summary>The readings of a frame that has just been fitted, less those of the posterior mean.</summary>
     internal double[]? ResidualVolts() => _observer.ResidualVolts(_filter.State.Belief.Mean);
 
+    /// <summary>Puts a better posterior for the frame just taken in into its estimate. No frame may follow.</summary>
+    internal Estimate Revise(Estimate estimate, Belief belief, FilterStep step)
+    {
+        _takeCensus = step.TakeCensus;
+        _lastGood = PosteriorAt(estimate.Posterior.TimeSeconds, belief);
+        Doubts misfit = step.Misfit > _model.Settings.Sensor.Misfit ? Doubts.Misfit : Doubts.None;
+        return estimate with
+        {
+            Posterior = _lastGood,
+            Step = step with { LogEvidence = step.LogEvidence + _logJacobian, TakeCensus = null },
+            Doubts = estimate.Doubts | misfit,
+        };
+    }
+
     private Estimate Fit(PreparedFrame prepared, double? elapsed, CancellationToken cancellation)
     {
         ILikelihood likelihood = Model.Observe(_observer, prepared, _model.Dynamics.Correlation(elapsed ?? 0));
@@ -124,6 +139,7 @@ public sealed class Tracker
             _lastingVariances = ChannelError.CoreVariances(_model, likelihood, _filter.Centre, _filter.State.Belief);
         _lastGood = PosteriorAt(prepared.Frame.TimeSeconds);
         Likelihood = likelihood;
+        _logJacobian = prepared.LogJacobian;
         _takeCensus = update.Step.TakeCensus;
         FilterStep step = update.Step with
         {
@@ -157,9 +173,9 @@ public sealed class Tracker
         );
     }
 
-    private Posterior PosteriorAt(double seconds)
+    private Posterior PosteriorAt(double seconds, Belief? belief = null)
     {
-        Belief belief = _filter.State.Belief;
+        belief ??= _filter.State.Belief;
         if (_lastingVariances is { } variances)
             belief = Widened(belief, variances);
         return new Posterior(_model, belief, seconds) { Spread = _filter.Spread };

@@ -25,11 +25,12 @@ const fileName = (path) => path.split(/[\\/]/).filter(Boolean).pop();
 /** @param {Summary} summary */
 function describeRun(summary) {
   const { solver, filter, dynamics } = summary.settings;
+  const kind = (summary.modes?.weights.length ?? 0) > 1 ? "particle" : filter.kind;
   const solverName = solver.kind === "elements" ? `${solver.resolution} element` : solver.kind;
   return [
     `${summary.frames} frame${summary.frames === 1 ? "" : "s"} in ${formatNumber(summary.seconds)} s`,
     `${solverName} solver, its own error ${solver.model_error ? "counted" : "ignored"}`,
-    summary.mcmc ? "Markov chain Monte Carlo" : `${filter.kind} filter${summary.smoothed ? ", smoothed" : ""}`,
+    summary.mcmc ? "Markov chain Monte Carlo" : `${kind} filter${summary.smoothed ? ", smoothed" : ""}`,
     ...(summary.frames > 1 ? [`dynamics: ${dynamics.kind}`] : []),
     `seed ${summary.seed}`,
     `Gyre ${summary.version}`,

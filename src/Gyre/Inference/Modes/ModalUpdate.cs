@@ -37,9 +37,12 @@ internal sealed class ModalUpdate(Filter settings, Landscape landscape, int thre
         );
 
     /// <summary>Draws the particles, and gives their moments for the next frame. The step's cost is that of everything done on the landscape.</summary>
-    public (Sample Particles, Gaussian Moments, FilterStep Step) Run(RandomSource random)
+    public (Sample Particles, Gaussian Moments, FilterStep Step) Run(RandomSource random) =>
+        Run(Search(random), random);
+
+    /// <summary>The same, after the search.</summary>
+    public (Sample Particles, Gaussian Moments, FilterStep Step) Run(FoundPeaks found, RandomSource random)
     {
-        FoundPeaks found = Search(random);
         Crossing fromPeaks = Cross(Widened(found, random.Split(1)), PlanFromPeaks(found), random.Split(2));
         Crossing[] runs = found.IsRugged
             ? [Cross([Peak.OfPrior(landscape.Dimension)], PlanFor(_walkers), random.Split(4)), fromPeaks]
