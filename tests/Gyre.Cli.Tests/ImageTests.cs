@@ -19,7 +19,7 @@ public sealed class ImageTests : IDisposable
             "--frame",
             "14",
             "--steps",
-            "60000"
+            "100000"
         );
         Assert.InRange(
             new NetCdf(_scratch["run/fields.nc"])["sd"][0].Where(double.IsFinite).Average(),

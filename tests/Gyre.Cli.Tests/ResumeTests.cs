@@ -27,6 +27,8 @@ public sealed class ResumeTests : IDisposable
         "noise.sd=0.001",
         "filter.stages=1000"
     )]
+    [InlineData("filter.kind=particle", "filter.particles=20", "dynamics.memory_s=500", "noise.sd=0.001")]
+    [InlineData("dynamics.memory_s=500", "noise.sd=0.001")]
     [InlineData("solver.kind=collocation", "solver.points=120", "dynamics.kind=brownian")]
     public void A_run_in_two_parts_gives_the_files_of_an_unbroken_one(params string[] settings)
     {

@@ -66,7 +66,7 @@ public class ModeTests(ITestOutputHelper output)
     }
 
     [Fact]
-    public void Held_coordinates_come_out_as_in_Schmidts_filter()
+    public void Held_coordinates_come_out_as_in_the_Gaussian_filter()
     {
         var toy = new LinearGaussian(8, 5, correlation: 0.9, noise: 0.3, seed: 1);
         var schmidt = new GaussianFilter(toy.Initial, toy, new GaussianOptions { HeldCoordinates = 3 });
