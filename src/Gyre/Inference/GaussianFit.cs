@@ -92,13 +92,19 @@ internal sealed class GaussianFit(int dimension)
         _priorMean = priorMean;
         LinearisedAt = start is null ? priorMean : [.. start[.._free], .. priorMean[_free..]];
         FindNormals();
-        bool realign = options.Realign && start is not null;
+        Realign realign = start is null ? Realign.Never : options.Realign;
         if (held?.StepLength is { } length)
         {
             _isStale = false;
             return likelihood.TryLinearise(LinearisedAt, _linear)
-                && (!realign || TryRealign(held.Jacobian))
-                && Iterate(likelihood, TrustedNearby, realign, length, cancellation);
+                && (realign == Realign.Never || TryRealign(realign, held.Jacobian))
+                && Iterate(
+                    likelihood,
+                    TrustedNearby,
+                    realign == Realign.ByPrediction ? Realign.Never : realign,
+                    length,
+                    cancellation
+                );
         }
 
         _isStale = held is not null && !held.At.AsSpan().SequenceEqual(LinearisedAt);
@@ -115,7 +121,7 @@ internal sealed class GaussianFit(int dimension)
         Iterations = 0;
         Solves = 1;
         return likelihood.TryLinearise(LinearisedAt, _linear)
-            && Iterate(likelihood, TrustedNearby, realign: false, lastLength: 0, cancellation);
+            && Iterate(likelihood, TrustedNearby, Realign.Never, lastLength: 0, cancellation);
     }
 
     /// <summary>Makes the posterior of the last fit.</summary>
@@ -192,7 +198,7 @@ internal sealed class GaussianFit(int dimension)
     private bool Iterate(
         ILikelihood likelihood,
         double trusted,
-        bool realign,
+        Realign realign,
         double lastLength,
         CancellationToken cancellation
     )
@@ -213,10 +219,13 @@ internal sealed class GaussianFit(int dimension)
             lastLength = exponent == 1 ? length : 0;
             int shortenings = _isStale ? MostStaleShortenings : MostShortenings;
             _isStale = false;
-            Matrix oldJacobian = realign ? _linear.Jacobian.Clone() : default;
+            Matrix oldJacobian = realign == Realign.Never ? default : _linear.Jacobian.Clone();
             if (TryAdvance(step, length, exponent, shortenings, likelihood))
             {
-                if (realign && !TryRealign(oldJacobian))
+                bool isDue =
+                    realign == Realign.ByStaticPrior
+                    || (realign == Realign.ByPrediction && (Iterations, Solves) == (1, 2));
+                if (isDue && !TryRealign(realign, oldJacobian))
                     return false;
                 continue;
             }
@@ -237,13 +246,19 @@ internal sealed class GaussianFit(int dimension)
         return meanSquare * shareLeft < ErrorLeft || length == 0;
     }
 
-    private bool TryFactor(Matrix jacobian, double exponent)
+    // J·Rᵀ: the derivatives by the prior's normals.
+    private Matrix Scale(Matrix jacobian)
     {
         int rows = jacobian.Rows;
         if (_scaledJacobian.Rows != rows)
             _scaledJacobian = new Matrix(rows, dimension);
         Dense.Multiply(jacobian, _rootColumns, _scaledJacobian, Product.UpperRight);
-        Dense.Gram(_scaledJacobian, _factor);
+        return _scaledJacobian;
+    }
+
+    private bool TryFactor(Matrix jacobian, double exponent)
+    {
+        Dense.Gram(Scale(jacobian), _factor);
         for (int i = 0; exponent < 1 && i < dimension; i++)
             Vectors.Scale(_factor[i], exponent);
         _factor.AddToDiagonal(1);
@@ -268,9 +283,20 @@ internal sealed class GaussianFit(int dimension)
     }
 
     // This frame's own change never met the old derivatives, so only what is carried from the last frame is sheared.
-    private bool TryRealign(Matrix oldJacobian)
+    private bool TryRealign(Realign realign, Matrix oldJacobian)
     {
-        bool isSheared = Realignment.TryShear(_carried, oldJacobian, _linear.Jacobian, _free, (_factor, _covariance));
+        Matrix change = oldJacobian.Clone();
+        for (int i = 0; i < change.Rows; i++)
+            Vectors.AddScaled(change[i], -1, _linear.Jacobian[i]);
+        (Matrix scaled, Matrix? measure) =
+            realign == Realign.ByPrediction ? (Scale(_linear.Jacobian), PriorRoot) : (_linear.Jacobian, (Matrix?)null);
+        bool isSheared = Realignment.TryShear(
+            _carried,
+            change,
+            scaled.LeftColumns(_free),
+            measure,
+            (_factor, _covariance)
+        );
         if (!isSheared || !TryRootPrior())
             return false;
         FindNormals();

@@ -17,10 +17,10 @@ internal sealed record GaussianOptions
     public int HeldCoordinates { get; init; }
 
     /// <summary>
-    /// Whether the prior is sheared as the derivatives change, so that what the readings could not see before stays
+    /// How the prior is sheared as the derivatives change, so that what the readings could not see before stays
     /// unseen.
     /// </summary>
-    public bool Realign { get; init; }
+    public Realign Realign { get; init; }
 
     /// <summary>
     /// How far a second state is from a first, where 1 is as far as the derivatives there will do. Null renews them at

@@ -174,6 +174,19 @@ internal sealed class SpreadFilter : IDynamics
 
     // Realigning costs a fifth of a frame. Where one ring has plentiful readings, the contacts are not free and there is no
     // core, it changes nothing measurable.
+    private static Realign RealignFor(Model model)
+    {
+        StateSpace space = model.Space;
+        bool fewReadings = model.Settings.Rig.IndependentReadings < 0.7 * space.Dimension;
+        bool freeContacts = space.ContactCount > 0 && !space.HoldsContacts;
+        bool moves = model.Settings.Dynamics.Kind is DynamicsKind.Swirl or DynamicsKind.Flow;
+        if (fewReadings && !moves && space.Volume is null)
+            return Realign.ByStaticPrior;
+        return space.HasCore || space.Volume is not null || fewReadings || freeContacts
+            ? Realign.ByPrediction
+            : Realign.Never;
+    }
+
     private static GaussianOptions OptionsFor(Model model, Filter settings)
     {
         StateSpace space = model.Space;
@@ -184,13 +197,11 @@ internal sealed class SpreadFilter : IDynamics
             settings.RenewBeyond > 0
             && dynamics is not ({ Kind: DynamicsKind.None } or { Kind: DynamicsKind.Swirl, EstimatesRate: true });
         var ruler = new StateRuler(space, model.Sections, model.Settings.Rig);
-        bool fewReadings = model.Settings.Rig.IndependentReadings < 0.7 * space.Dimension;
-        bool freeContacts = space.ContactCount > 0 && !space.HoldsContacts;
         return new GaussianOptions
         {
             AllowJumps = model.Settings.Dynamics.Jumps == true,
             HeldCoordinates = space.HeldCoordinates,
-            Realign = space.HasCore || space.Volume is not null || fewReadings || freeContacts,
+            Realign = RealignFor(model),
             Reaches = holds ? (from, to) => ruler.Between(from, to) / settings.RenewBeyond : null,
         };
     }

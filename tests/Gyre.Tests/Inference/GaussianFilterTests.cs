@@ -10,7 +10,11 @@ public class GaussianFilterTests
     public void On_a_linear_model_it_is_the_Kalman_filter(bool realign)
     {
         var toy = new LinearGaussian(56, 49, correlation: 0.95, noise: 0.05, seed: 1);
-        var filter = new GaussianFilter(toy.Initial, toy, new GaussianOptions { Realign = realign });
+        var filter = new GaussianFilter(
+            toy.Initial,
+            toy,
+            new GaussianOptions { Realign = realign ? Realign.ByPrediction : Realign.Never }
+        );
         double evidence = Enumerable.Range(0, 30).Sum(_ => filter.Update(1, toy.Next()).LogEvidence);
         var (spread, error) = toy.Compare(filter.Belief);
         Assert.Equal(

@@ -73,7 +73,8 @@ internal sealed class HeldUpdate(
 
         if (likelihood is ICheckableLikelihood { IsCheckDue: true } checkable)
             checkable.CheckAt(_fit.Mean);
-        HeldDerivatives? old = options.Realign ? DerivativesOf(hold) : new(hold.DerivativesAt, Jacobian: default);
+        HeldDerivatives? old =
+            options.Realign != Realign.Never ? DerivativesOf(hold) : new(hold.DerivativesAt, Jacobian: default);
         return (_fit.Mean, old is null ? null : old with { StepLength = _fit.Length });
     }
 
