@@ -32,7 +32,7 @@ internal static class PaperOnLeeds
 
     private static FieldImage[] Track(long seed)
     {
-        RigFile rig = Inputs.Rig("paper");
+        RigFile rig = Inputs.Rig("paper", "filter.sampler=plain");
         Model model = Model.Create(rig.Settings);
         var tracker = new Tracker(model, new RunOptions { Seed = seed });
         var imager = Images.ImagerFor(model);

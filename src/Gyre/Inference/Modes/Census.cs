@@ -15,6 +15,9 @@ internal sealed record Census(WeighedPeak[] Modes, int Starts, bool IsRugged)
 {
     private const int MostClimbs = 2000;
 
+    // Each peak holds two matrices, so only so many are kept at once.
+    private const int Batch = 64;
+
     // There each climb is long, and no number of them would list the modes.
     private const int MostRuggedClimbs = 48;
 
@@ -31,16 +34,14 @@ internal sealed record Census(WeighedPeak[] Modes, int Starts, bool IsRugged)
             return new Census([WeighedPeak.Of(landscape, found.Peaks[0], 1)], found.Starts, found.IsRugged);
 
         int climbs = found.IsRugged ? Math.Min(MostRuggedClimbs, draws.Length / 8) : Math.Min(MostClimbs, draws.Length);
-        var reached = new Peak?[climbs];
         List<(Peak Peak, int Finds)> tally = [];
-        Workers.Run(
-            climbs,
-            threads,
-            i => reached[i] = Climb.From(landscape, draws[(long)i * draws.Length / climbs].Normals, cancellation),
-            cancellation
-        );
-        foreach (Peak peak in reached.OfType<Peak>())
-            peak.Tally(tally);
+        foreach (Draw[] batch in Enumerable.Range(0, climbs).Select(i => draws[(long)i * draws.Length / climbs]).Chunk(Batch))
+        {
+            var reached = new Peak?[batch.Length];
+            Workers.Run(batch.Length, threads, i => reached[i] = Climb.From(landscape, batch[i].Normals, cancellation), cancellation);
+            foreach (Peak peak in reached.OfType<Peak>())
+                peak.Tally(tally);
+        }
 
         double total = tally.Sum(item => item.Finds);
         IEnumerable<WeighedPeak> modes = tally
