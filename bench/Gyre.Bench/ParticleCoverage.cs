@@ -45,9 +45,19 @@ internal static class ParticleCoverage
                 + string.Join(", ", runs.Select(run => $"{run.Distance:F2}"))
         );
 
-        double Seconds(Model model) => Yardstick.Time(() => Track(model, Truth(1)[..TimedFrames], seed: 1));
+        double Seconds(Model model)
+        {
+            var tracker = new Tracker(model, new RunOptions { Threads = 1 });
+            return Truth(1)[..TimedFrames]
+                .Select(one => Yardstick.Time(() => tracker.Update(one.Frame)))
+                .ToArray()[1..]
+                .Sum();
+        }
+
         Model plain = Create("filter.kind=particle", "filter.sampler=plain");
-        Console.WriteLine($"A frame costs {Seconds(particles) / Seconds(plain):F2} of the plain sampler's.");
+        Console.WriteLine(
+            $"A frame after the first costs {Seconds(particles) / Seconds(plain):F2} of the plain sampler's."
+        );
     }
 
     private static Model Create(params string[] overrides) =>

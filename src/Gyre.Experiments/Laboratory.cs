@@ -74,8 +74,8 @@ internal sealed class Laboratory(
         Func<Replicate> BookRun(int replicate) =>
             Book($"{name}-{effort}-run{replicate}", cost, () => RunFilter(settings, used, replicate));
         Func<Replicate>[] runs = [.. Enumerable.Range(1, Replicates).Select(BookRun)];
-        bool isReference = settings.Solver is { Points: ReferencePoints, ModelError: false };
-        return () => new Pooled([.. runs.Select(run => run())], isReference);
+        bool isDensest = settings.Solver.Points == ReferencePoints;
+        return () => new Pooled([.. runs.Select(run => run())], isDensest);
     }
 
     /// <summary>Runs the jobs that are left, the longest first, one to a thread.</summary>

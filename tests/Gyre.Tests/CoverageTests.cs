@@ -33,7 +33,16 @@ public class CoverageTests(ITestOutputHelper output)
 
     [Fact]
     public void With_few_readings_they_stay_honest_over_a_long_run_on_a_slow_field() =>
-        AssertCoverage(Pipe.Eight with { Dynamics = new Dynamics { MemorySeconds = 1 } }, frames: 300, runs: 16, 0.88, 0.94);
+        AssertCoverage(
+            Pipe.Eight with
+            {
+                Dynamics = new Dynamics { MemorySeconds = 1 },
+            },
+            frames: 300,
+            runs: 16,
+            0.88,
+            0.94
+        );
 
     [Fact]
     public void The_particle_filters_intervals_are_honest() =>

@@ -110,10 +110,15 @@ internal sealed class ParticleFilter : IFilter
     )
     {
         Gaussian prior = transition?.Push(_state.Moments) ?? (Gaussian)Belief;
-        var update = new ModalUpdate(_settings, new Landscape(prior, likelihood), _threads, cancellation);
+
+        // What the first frame makes of the held coordinates stays for good, and so would its noise.
+        Filter settings = transition is null && HeldCoordinates > 0 ? _settings with { IsLasting = true } : _settings;
+        var update = new ModalUpdate(settings, new Landscape(prior, likelihood), _threads, cancellation);
         (Sample particles, Gaussian moments, FilterStep step) = update.Run(random);
-        bool holds = HeldCoordinates > 0 && transition is { ForgetsEverything: false };
-        return (particles, holds ? HeldMarginal.Restore(moments, prior, HeldCoordinates) : moments, step);
+        if (HeldCoordinates == 0 || transition is not { ForgetsEverything: false })
+            return (particles, moments, step);
+        var held = new HeldMarginal(moments, prior, HeldCoordinates);
+        return (held.Restore(particles), held.Restored, step);
     }
 
     private (Sample, Gaussian?, FilterStep) UpdatePlainly(

@@ -91,6 +91,24 @@ public class ModeTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void Particles_are_moved_to_the_moments_that_holding_gives()
+    {
+        var random = new RandomSource(1);
+        var particles = new Sample(random.NormalMatrix(40, 6).Times(random.NormalMatrix(6, 6)));
+        var held = new HeldMarginal(particles.ToGaussian(), Standard(6), held: 2);
+
+        Sample moved = held.Restore(particles);
+
+        Assert.Equal(1, moved.Variance(5), 1e-9);
+        Assert.InRange(Vectors.SquaredDistance(moved.Mean, held.Restored.Mean), 0, 1e-12);
+        Assert.InRange(
+            Vectors.SquaredDistance(moved.Covariance().ToArray(), held.Restored.Covariance().ToArray()),
+            0,
+            1e-12
+        );
+    }
+
+    [Fact]
     public void A_likelihood_that_fails_everywhere_is_reported()
     {
         var landscape = new Landscape(Standard(1), new Formula(_ => double.NaN));

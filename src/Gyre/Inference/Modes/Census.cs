@@ -35,10 +35,17 @@ internal sealed record Census(WeighedPeak[] Modes, int Starts, bool IsRugged)
 
         int climbs = found.IsRugged ? Math.Min(MostRuggedClimbs, draws.Length / 8) : Math.Min(MostClimbs, draws.Length);
         List<(Peak Peak, int Finds)> tally = [];
-        foreach (Draw[] batch in Enumerable.Range(0, climbs).Select(i => draws[(long)i * draws.Length / climbs]).Chunk(Batch))
+        foreach (
+            Draw[] batch in Enumerable.Range(0, climbs).Select(i => draws[(long)i * draws.Length / climbs]).Chunk(Batch)
+        )
         {
             var reached = new Peak?[batch.Length];
-            Workers.Run(batch.Length, threads, i => reached[i] = Climb.From(landscape, batch[i].Normals, cancellation), cancellation);
+            Workers.Run(
+                batch.Length,
+                threads,
+                i => reached[i] = Climb.From(landscape, batch[i].Normals, cancellation),
+                cancellation
+            );
             foreach (Peak peak in reached.OfType<Peak>())
                 peak.Tally(tally);
         }

@@ -23,7 +23,11 @@ internal sealed class ModalUpdate(Filter settings, Landscape landscape, int thre
     private const int RuggedShare = 4;
 
     private readonly int _walkers = Math.Clamp(
-        (int)Math.Ceiling((double)settings.Particles / (settings.IsForOneFrame ? DrawsAlone : DrawsInRecording)),
+        (int)
+            Math.Ceiling(
+                (double)settings.Particles
+                    / (settings.IsForOneFrame || settings.IsLasting ? DrawsAlone : DrawsInRecording)
+            ),
         FewestWalkers,
         MostWalkers
     );
