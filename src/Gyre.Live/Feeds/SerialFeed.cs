@@ -62,8 +62,10 @@ internal sealed partial class SerialFeed : Feed
                 }
                 catch (TimeoutException)
                 {
-                    // Asking the driver is what shows a port that has gone.
+                    // A port that has gone shows when its driver is asked, or else by its device's going.
                     _ = port.BytesToRead;
+                    if (_port.StartsWith('/') && !File.Exists(_port))
+                        throw new IOException("it was unplugged");
                 }
             }
         }
