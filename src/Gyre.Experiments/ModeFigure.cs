@@ -2,25 +2,28 @@ using Gyre.Experiments.Drawing;
 
 namespace Gyre.Experiments;
 
-/// <summary>The modes behind the spreads: how many each run reached, and what the reference's look like.</summary>
+/// <summary>The modes behind the spreads: how many each run reached, and what some look like.</summary>
 internal static class ModeFigure
 {
+    private const string Alone = "one frame";
+
     /// <summary>Nothing, if no run counted its modes.</summary>
     public static IEnumerable<Figure> Of(SpreadByDesign still, SpreadByDesign moving)
     {
-        Run[] runs = [.. RunsOf("one frame", still), .. RunsOf("over time", moving)];
+        Run[] runs = [.. RunsOf(Alone, still), .. RunsOf("over time", moving)];
         if (runs.Length == 0)
             yield break;
 
-        // The densest design that ignores its error, in each setting.
-        IEnumerable<Run> pictured = runs.Where(run => !run.ModelError)
-            .GroupBy(run => run.Setting)
-            .SelectMany(setting => setting.Where(run => run.Points == setting.Max(other => other.Points)));
+        Run[] ignoring = [.. runs.Where(run => !run.ModelError)];
+        IEnumerable<Run> pictured = runs.Where(run =>
+            !run.Pooled.Converged
+            || (!run.ModelError && run.Setting == Alone && run.Points == ignoring.Max(other => other.Points))
+        );
         yield return new Figure(
             "modes",
             "The modes",
             "The likeliest field of each of the heaviest modes, with its weight, where the densest design ignores its "
-                + "error. A weight is the share of draws that climb to that peak. "
+                + "error, and wherever two runs disagree. A weight is the share of draws that climb to that peak. "
                 + $"Modes reached in one frame, by design: {Counts(still, true)} with the error modelled, and "
                 + $"{Counts(still, false)} without; + marks too many to list.",
             Gallery.Draw(
@@ -47,7 +50,7 @@ internal static class ModeFigure
         let pooled = spread[points, modelError]
         from run in pooled.Replicates.Index()
         where run.Item.Modes is not null
-        select new Run(setting, points, modelError, run.Index + 1, run.Item.Modes!, run.Item.LogEvidence, pooled.Check);
+        select new Run(setting, points, modelError, run.Index + 1, run.Item.Modes!, run.Item.LogEvidence, pooled);
 
     private sealed record Run(
         string Setting,
@@ -56,11 +59,11 @@ internal static class ModeFigure
         int Number,
         KeptModes Modes,
         double LogEvidence,
-        string Check
+        Pooled Pooled
     )
     {
         public GalleryRow Pictures() =>
-            new($"{Setting}, run {Number}", Modes.Peaks)
+            new($"{Points}, {Setting}, run {Number}", Modes.Peaks)
             {
                 Notes = [.. Modes.Weights.Take(Modes.Peaks.Length).Select(weight => $"{100 * weight:F0} %")],
             };
@@ -76,7 +79,7 @@ internal static class ModeFigure
                 Modes.Weights[0],
                 Modes.Weights.ElementAtOrDefault(1),
                 LogEvidence,
-                Check,
+                Pooled.Check,
             ];
     }
 }

@@ -19,11 +19,20 @@ internal sealed class SpreadByDesign(Func<int, bool, Func<Pooled>> book)
     public double Inflation(int points) =>
         this[points, true].IntegratedSd.Value / this[points, false].IntegratedSd.Value;
 
-    /// <summary>A sentence that gives each design's <see cref="Inflation"/>.</summary>
+    /// <summary>A sentence that gives each design's <see cref="Inflation"/>, and names what did not converge.</summary>
     public string DescribeInflation()
     {
         IEnumerable<string> factors = Laboratory.Designs.Select(points => $"{Inflation(points):F2}");
-        return $"It is wider by factors of {string.Join(", ", factors)}.";
+        string[] unsettled =
+        [
+            .. _runs
+                .Where(run => !run.Value().Converged)
+                .Select(run => $"{run.Key.Points} points, error {Laboratory.Treatment(run.Key.ModelError)}"),
+        ];
+        return $"It is wider by factors of {string.Join(", ", factors)}."
+            + (
+                unsettled.Length == 0 ? "" : $" The two runs disagree at {string.Join("; ", unsettled)}: see the modes."
+            );
     }
 
     /// <summary>

@@ -76,15 +76,14 @@ internal sealed class TemporalExperiments
         return settings with { Dynamics = dynamics };
     }
 
-    // The whole recording is followed by the paper's plain filter.
+    // At λ = 10 and under, the paper's plain filter lags, and two runs can differ by a whole turn of the plume.
     private Func<Pooled> BookLambda(double? lambda)
     {
         Effort effort = (lambda, _lab.Quick) switch
         {
             (ComparedLambda, true) => new(100, Moves: 1),
             (_, true) => new(lambda < ComparedLambda ? 50 : 20, Moves: 1),
-            (ComparedLambda, _) => new(600, Moves: 6),
-            (< ComparedLambda, _) => new(200, Moves: 6),
+            (<= ComparedLambda, _) => new(800),
             _ => new(120, Moves: 4),
         };
         return _lab.Filtered($"lambda-{lambda ?? 0}", WithLambda(_lab.Paper, lambda), _lab.Frames, effort);
@@ -123,7 +122,8 @@ internal sealed class TemporalExperiments
         return new Figure(
             "temporal-means",
             "The mean over time",
-            "The paper's plain filter on 209 points, with their error modelled. Each row has its own colour scale; "
+            "209 points, with their error modelled. A full run has the modal sampler up to λ = 10, and otherwise the "
+                + "filter is the paper's plain one. Each row has its own colour scale; "
                 + "\"none\" has no temporal prior. The next table has their checks.",
             Gallery.Draw(
                 [.. ShownFrames.Select(frame => $"frame {frame}")],
