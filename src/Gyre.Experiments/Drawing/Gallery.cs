@@ -29,7 +29,7 @@ internal static class Gallery
     {
         double size = Math.Min(140, (930.0 / columns.Count) - Gap);
         double right = Left + (columns.Count * (size + Gap));
-        var svg = new Svg(right + 70, Top + (rows.Count * (size + (2 * Gap))));
+        var svg = new Svg(right + 84, Top + (rows.Count * (size + (2 * Gap))));
         foreach ((int column, string title) in columns.Index())
             svg.Text(Left + (column * (size + Gap)) + (size / 2), 16, title);
         foreach ((int index, GalleryRow row) in rows.Index())
