@@ -104,7 +104,13 @@ internal static class Coverage
                     );
                 }),
         ];
-        (double mean, double error) = CoverageCount.OverRuns([.. results.Select(result => result.Covered)]);
-        return $"{mean:F3} ± {error:F3} ({Math.Sqrt(results.Average(result => result.Square)):F3})";
+        return Describe(results);
+    }
+
+    /// <summary>The coverage over runs with its standard error, and the r.m.s. error.</summary>
+    public static string Describe((double Coverage, double SquareError)[] scores)
+    {
+        (double mean, double error) = CoverageCount.OverRuns([.. scores.Select(score => score.Coverage)]);
+        return $"{mean:F3} ± {error:F3} ({Math.Sqrt(scores.Average(score => score.SquareError)):F4})";
     }
 }

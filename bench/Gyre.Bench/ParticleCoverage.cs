@@ -1,5 +1,4 @@
 using Gyre.Analysis;
-using Gyre.Experiments;
 using Gyre.Simulation;
 using Gyre.Tests;
 
@@ -38,8 +37,8 @@ internal static class ParticleCoverage
 
         Outcome[] runs = [.. Enumerable.Range(1, Runs).AsParallel().AsOrdered().Select(Compare)];
         Console.WriteLine($"{Runs} runs of {Frames} frames at correlation {Correlation}: coverage (r.m.s. error)");
-        Console.WriteLine($"Particles {Describe([.. runs.Select(run => run.Own)])}");
-        Console.WriteLine($"Gaussian  {Describe([.. runs.Select(run => run.Peer)])}");
+        Console.WriteLine($"Particles {Coverage.Describe([.. runs.Select(run => run.Own)])}");
+        Console.WriteLine($"Gaussian  {Coverage.Describe([.. runs.Select(run => run.Peer)])}");
         Console.WriteLine(
             $"Their means are {Images.Rms(runs.Select(run => run.Distance)):F2} s.d. apart (r.m.s.); by run, "
                 + string.Join(", ", runs.Select(run => $"{run.Distance:F2}"))
@@ -69,12 +68,6 @@ internal static class ParticleCoverage
     {
         var tracker = new Tracker(model, new RunOptions { Seed = seed, Threads = 1 });
         return [.. truth.Select(frame => tracker.Update(frame.Frame))];
-    }
-
-    private static string Describe((double Coverage, double SquareError)[] scores)
-    {
-        (double mean, double error) = CoverageCount.OverRuns([.. scores.Select(score => score.Coverage)]);
-        return $"{mean:F3} ± {error:F3} ({Math.Sqrt(scores.Average(score => score.SquareError)):F4})";
     }
 
     private sealed record Outcome((double, double) Own, (double, double) Peer, double Distance);

@@ -73,11 +73,7 @@ internal sealed record KeptModes(double[] Weights, float[][] Peaks, bool IsRugge
     public static KeptModes Of(ModeSurvey survey, Imager imager) =>
         new(
             [.. survey.Modes.Select(mode => mode.Weight)],
-            [
-                .. survey
-                    .Modes.Take(Pictured)
-                    .Select(mode => Array.ConvertAll(imager.Render(mode.Peak).LogMean, MathF.Exp)),
-            ],
+            [.. survey.Modes.Take(Pictured).Select(mode => imager.Render(mode.Peak).GeometricMean())],
             survey.IsRugged
         );
 }

@@ -102,21 +102,22 @@ internal static class PageData
     public static int RowsFor(Settings settings, int usual) =>
         Math.Max(usual / 4, 2 * usual / Math.Max(2, settings.Rig.RingHeightsMetres.Count));
 
-    /// <summary>
-    /// Packs an image of the conductivity, or of something that goes with one. A core conducts nothing, which would
-    /// flatten the liquid's colours, so with one, pixels well under the median are marked as the core.
-    /// </summary>
-    public static JsonObject Pack(float[] conductivities, int across, Prior prior, float[]? instead = null)
+    /// <summary>Packs an image of the conductivity, with any core marked.</summary>
+    public static JsonObject Pack(float[] conductivities, int across, Prior prior) =>
+        PackedImage.Of(conductivities, across, CoreIn(conductivities, prior)).ToJson();
+
+    // A core conducts nothing, which would flatten the liquid's colours, so pixels well under the median are marked.
+    private static Func<int, bool> CoreIn(float[] conductivities, Prior prior)
     {
         float[] inside = prior.Core ? [.. conductivities.Where(float.IsFinite).Order()] : [0];
-        bool IsCore(int pixel) => conductivities[pixel] < CoreRatio * inside[inside.Length / 2];
-        return PackedImage.Of(instead ?? conductivities, across, IsCore).ToJson();
+        return pixel => conductivities[pixel] < CoreRatio * inside[inside.Length / 2];
     }
 
     private static JsonObject ImagesOf(Picture picture, Prior prior)
     {
+        Func<int, bool> isCore = CoreIn(picture.Images["mean"], prior);
         JsonObject Packed(string name) =>
-            Pack(picture.Images["mean"], picture.Grid.Pixels.Across, prior, picture.Images[name]);
+            PackedImage.Of(picture.Images[name], picture.Grid.Pixels.Across, isCore).ToJson();
         return new JsonObject { ["mean"] = Packed("mean"), ["sd"] = Packed("sd") };
     }
 

@@ -44,7 +44,7 @@ internal static class Report
             ["segments"] = segments is null ? null : SolidsOf(segments),
             ["modes"] = new JsonArray([
                 .. modes.Images.Select(mode =>
-                    PageData.Pack(ModePictures.Conductivities(mode.Image), mode.Image.Grid.Across, settings.Prior)
+                    PageData.Pack(mode.Image.GeometricMean(), mode.Image.Grid.Across, settings.Prior)
                 ),
             ]),
             ["misfitLimit"] = settings.Sensor.Misfit,

@@ -6,4 +6,8 @@ namespace Gyre.Analysis;
 /// <param name="Sd">The s.d. of the conductivity.</param>
 /// <param name="LogMean">The mean of its natural logarithm.</param>
 /// <param name="LogSd">The s.d. of its natural logarithm.</param>
-public sealed record FieldImage(PixelGrid Grid, float[] Mean, float[] Sd, float[] LogMean, float[] LogSd);
+public sealed record FieldImage(PixelGrid Grid, float[] Mean, float[] Sd, float[] LogMean, float[] LogSd)
+{
+    /// <summary>exp(<see cref="LogMean"/>): the median conductivity, where its logarithm is Gaussian.</summary>
+    public float[] GeometricMean() => Array.ConvertAll(LogMean, MathF.Exp);
+}

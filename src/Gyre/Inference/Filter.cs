@@ -104,9 +104,6 @@ public sealed record Filter
     /// <summary>Whether the run is of one frame, which can be searched and sampled more thoroughly.</summary>
     internal bool IsForOneFrame { get; init; }
 
-    /// <summary>Whether a frame's result is never renewed, so that it is worth more walkers.</summary>
-    internal bool IsLasting { get; init; }
-
     internal bool IsPlain =>
         Sampler is { } sampler
             ? sampler == Inference.Sampler.Plain

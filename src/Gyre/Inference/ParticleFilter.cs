@@ -112,8 +112,10 @@ internal sealed class ParticleFilter : IFilter
         Gaussian prior = transition?.Push(_state.Moments) ?? (Gaussian)Belief;
 
         // What the first frame makes of the held coordinates stays for good, and so would its noise.
-        Filter settings = transition is null && HeldCoordinates > 0 ? _settings with { IsLasting = true } : _settings;
-        var update = new ModalUpdate(settings, new Landscape(prior, likelihood), _threads, cancellation);
+        var update = new ModalUpdate(_settings, new Landscape(prior, likelihood), _threads, cancellation)
+        {
+            IsLasting = transition is null && HeldCoordinates > 0,
+        };
         (Sample particles, Gaussian moments, FilterStep step) = update.Run(random);
         if (HeldCoordinates == 0 || transition is not { ForgetsEverything: false })
             return (particles, moments, step);

@@ -18,12 +18,11 @@ internal sealed class Explorer(Model model, RunOptions options, CancellationToke
 
     public (Estimate Estimate, ModeSurvey? Modes) Run(Frame frame)
     {
-        Filter filter = model.Settings.Filter with { IsForOneFrame = true };
-        var tracker = new Tracker(model, model.Dynamics.Static, filter, options);
+        Tracker tracker = model.TrackerOfOneFrame(options);
         Estimate estimate = tracker.Update(frame, cancellation);
         if (estimate.Step is null || model.Settings.Rig.IsVolume)
             return (estimate, null);
-        if (filter.Kind == FilterKind.Particle)
+        if (model.Settings.Filter.Kind == FilterKind.Particle)
             return (estimate, tracker.FindModes(cancellation));
 
         var landscape = new Landscape(model.Dynamics.Static(estimate.Posterior.Spread.Allowed), tracker.Likelihood!);

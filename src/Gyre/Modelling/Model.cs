@@ -171,11 +171,8 @@ public sealed class Model
     }
 
     /// <summary>The posterior of one frame alone, under the static prior, by the model's filter.</summary>
-    public Estimate Image(Frame frame, RunOptions? options = null, CancellationToken cancellation = default)
-    {
-        Filter thorough = Settings.Filter with { IsForOneFrame = true };
-        return new Tracker(this, Dynamics.Static, thorough, options ?? new RunOptions()).Update(frame, cancellation);
-    }
+    public Estimate Image(Frame frame, RunOptions? options = null, CancellationToken cancellation = default) =>
+        TrackerOfOneFrame(options ?? new RunOptions()).Update(frame, cancellation);
 
     /// <summary>
     /// The posterior of one frame alone, with its modes. If the model's filter is Gaussian and the frame has several,
@@ -268,6 +265,9 @@ public sealed class Model
             && saved.Signature.Zip(now).All(pair => Math.Abs(pair.First - pair.Second) < 1e-5);
         return (model, statesAgree);
     }
+
+    internal Tracker TrackerOfOneFrame(RunOptions options) =>
+        new(this, Dynamics.Static, Settings.Filter with { IsForOneFrame = true }, options);
 
     internal FramePreparer CreatePreparer() => new(_parts.Channels, Settings.FullScaleVolts, _calibration);
 

@@ -20,15 +20,12 @@ internal sealed class ModePictures
 
     public (double Weight, FieldImage Image)[] Images { get; } = [];
 
-    /// <summary>The median, since a Gaussian in the logarithm has its peak there.</summary>
-    public static float[] Conductivities(FieldImage image) => Array.ConvertAll(image.LogMean, MathF.Exp);
-
     public void Write(TextWriter writer)
     {
         writer.Write("mode,weight,x_m,y_m,conductivity\n");
         foreach ((int index, (double weight, FieldImage image)) in Images.Index())
         {
-            float[] values = Conductivities(image);
+            float[] values = image.GeometricMean();
             foreach (int pixel in image.Grid.Inside)
             {
                 Point centre = image.Grid.CentreOf(pixel);

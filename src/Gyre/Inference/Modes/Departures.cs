@@ -19,17 +19,14 @@ internal static class Departures
     public static Gaussian Moments(Draw[] draws, Matrix precision)
     {
         int dimension = precision.Rows;
-        Matrix root = precision.Clone();
-        if (!Dense.TryCholesky(root))
-            throw new InferenceException("the particles' derivatives are not finite");
+        Matrix root = Masses.RootOf(precision);
 
         // In units of the bulk, where M is the identity.
         var places = new Matrix(draws.Length, dimension);
         var ends = new Matrix(draws.Length, dimension);
         foreach ((int i, Draw draw) in draws.Index())
         {
-            for (int k = 0; k < dimension; k++)
-                places[i, k] = Vectors.Dot(root[k][k..], draw.Normals.AsSpan(k));
+            Dense.Apply(root, draw.Normals, places[i]);
             draw.Gradient.CopyTo(ends[i]);
             Vectors.AddScaled(ends[i], -1, draw.Normals);
             Dense.SolveTransposed(root, ends[i]);
@@ -50,10 +47,9 @@ internal static class Departures
     private static Matrix RootOfCovariance(Matrix places, Matrix ends)
     {
         (int count, int dimension) = (ends.Rows, ends.Columns);
-        Matrix root = Symmetric(ends, ends);
-        root.AddToDiagonal(1);
-        if (!Dense.TryCholesky(root))
-            throw new InferenceException("the particles' derivatives are not finite");
+        Matrix ofSteps = Symmetric(ends, ends);
+        ofSteps.AddToDiagonal(1);
+        Matrix root = Masses.RootOf(ofSteps);
         for (int i = 0; i < count; i++)
         {
             Vectors.AddScaled(places[i], -1, ends[i]);
@@ -74,8 +70,6 @@ internal static class Departures
         }
 
         Matrix correction = new(dimension, dimension);
-        for (int i = 1; i < dimension; i++)
-            root[i][..i].Clear();
         return Dense.TryRoot(covariance, correction)
             ? correction.Times(root)
             : throw new InferenceException("the particles' covariance is not finite");

@@ -62,7 +62,8 @@ internal sealed class Masses
     public bool AreAlike(Walker one, Walker other) =>
         one.NearestPeak == other.NearestPeak || !(_isOwn[one.NearestPeak] || _isOwn[other.NearestPeak]);
 
-    private static Matrix RootOf(Matrix mass)
+    /// <summary>The upper triangular root of a mass, or of any other matrix that is made from the draws' derivatives.</summary>
+    public static Matrix RootOf(Matrix mass)
     {
         Matrix root = mass.Clone();
         return Dense.TryCholesky(root)

@@ -22,20 +22,17 @@ internal sealed class ModalUpdate(Filter settings, Landscape landscape, int thre
     // On a rugged landscape, the run from the peaks has one walker for so many of the other's.
     private const int RuggedShare = 4;
 
-    private readonly int _walkers = Math.Clamp(
-        (int)
-            Math.Ceiling(
-                (double)settings.Particles
-                    / (settings.IsForOneFrame || settings.IsLasting ? DrawsAlone : DrawsInRecording)
-            ),
-        FewestWalkers,
-        MostWalkers
-    );
+    /// <summary>Whether the result is never renewed, so that it is worth as many walkers as a frame alone.</summary>
+    public bool IsLasting { get; init; }
+
+    private int DrawsEach => settings.IsForOneFrame || IsLasting ? DrawsAlone : DrawsInRecording;
+
+    private int Walkers => Math.Clamp((settings.Particles + DrawsEach - 1) / DrawsEach, FewestWalkers, MostWalkers);
 
     /// <summary>Looks for the peaks, with the more starts the more particles there are.</summary>
     public FoundPeaks Search(RandomSource random) =>
         new PeakSearch(landscape, threads, cancellation).Run(
-            Math.Clamp(_walkers, FewestStarts, MostStarts),
+            Math.Clamp(Walkers, FewestStarts, MostStarts),
             isBrief: !settings.IsForOneFrame,
             random.Split(0)
         );
@@ -49,7 +46,7 @@ internal sealed class ModalUpdate(Filter settings, Landscape landscape, int thre
     {
         Crossing fromPeaks = Cross(Widened(found, random.Split(1)), PlanFromPeaks(found), random.Split(2));
         Crossing[] runs = found.IsRugged
-            ? [Cross([Peak.OfPrior(landscape.Dimension)], PlanFor(_walkers), random.Split(4)), fromPeaks]
+            ? [Cross([Peak.OfPrior(landscape.Dimension)], PlanFor(Walkers), random.Split(4)), fromPeaks]
             : [fromPeaks];
         (Draw[] draws, Matrix precision, double logEvidence) = Pool(runs, random.Split(3).Uniform());
 
@@ -88,10 +85,10 @@ internal sealed class ModalUpdate(Filter settings, Landscape landscape, int thre
     private CrossingPlan PlanFromPeaks(FoundPeaks found)
     {
         if (found.IsRugged)
-            return PlanFor(_walkers).AmongPeaks() with { Walkers = Math.Max(FewestWalkers, _walkers / RuggedShare) };
+            return PlanFor(Walkers).AmongPeaks() with { Walkers = Math.Max(FewestWalkers, Walkers / RuggedShare) };
         if (settings.IsForOneFrame && found.LeadingShare < FoundPeaks.LoneShare)
             return PlanFor(Math.Min(MostWalkers, settings.Particles)).ToWeighPeaks();
-        return found.HasRivals ? PlanFor(_walkers).AmongPeaks() : PlanFor(_walkers);
+        return found.HasRivals ? PlanFor(Walkers).AmongPeaks() : PlanFor(Walkers);
     }
 
     private CrossingPlan PlanFor(int walkers) =>

@@ -63,11 +63,7 @@ internal sealed record Peak(Draw Top, Matrix Curvature, Matrix Root)
     {
         Matrix root = curvature.Clone();
         root.AddToDiagonal(1 + damping);
-        if (!Dense.TryCholesky(root))
-            return null;
-        for (int i = 1; i < root.Rows; i++)
-            root[i][..i].Clear();
-        return root;
+        return Dense.TryCholesky(root) ? root : null;
     }
 
     /// <summary>The prior itself, as the one peak of a flat likelihood.</summary>

@@ -13,9 +13,10 @@ internal sealed class PeakMixture
     private readonly double[] _weights;
     private readonly double[] _logScales;
 
-    public PeakMixture(IEnumerable<Peak> peaks)
+    /// <summary>Mixes peaks that <see cref="Heavier"/> has chosen.</summary>
+    public PeakMixture(Peak[] peaks)
     {
-        Peaks = Heavier(peaks);
+        Peaks = peaks;
         double[] logs = [.. Peaks.Select(peak => Trust * peak.LogMass)];
         double total = LogWeights.LogSum(logs);
         _weights = [.. logs.Select(log => Math.Exp(log - total))];

@@ -71,7 +71,8 @@ internal sealed class PeakSearch(Landscape landscape, int threads, CancellationT
     private void ClimbRound(int first, RandomSource random)
     {
         var peaks = new Peak?[Round];
-        PeakMixture? known = _found.Count >= ManyPeaks ? new PeakMixture(_found.Select(item => item.Peak)) : null;
+        PeakMixture? known =
+            _found.Count >= ManyPeaks ? new PeakMixture(PeakMixture.Heavier(_found.Select(item => item.Peak))) : null;
         Workers.Run(
             Round,
             threads,
