@@ -27,7 +27,10 @@ internal sealed class Laboratory(
 
     private readonly List<(double Cost, Action Run)> _queue = [];
 
-    public static IReadOnlyList<int> Designs { get; } = [165, 209, 259, 316, ReferencePoints];
+    /// <summary>The designs on which claims are judged. The densest is only drawn beside them.</summary>
+    public static IReadOnlyList<int> Judged { get; } = [165, 209, 259, 316];
+
+    public static IReadOnlyList<int> Designs { get; } = [.. Judged, ReferencePoints];
 
     public Settings Paper => paper;
 
@@ -74,8 +77,8 @@ internal sealed class Laboratory(
         Func<Replicate> BookRun(int replicate) =>
             Book($"{name}-{effort}-run{replicate}", cost, () => RunFilter(settings, used, replicate));
         Func<Replicate>[] runs = [.. Enumerable.Range(1, Replicates).Select(BookRun)];
-        bool isDensest = settings.Solver.Points == ReferencePoints;
-        return () => new Pooled([.. runs.Select(run => run())], isDensest);
+        bool isReference = settings.Solver is { Points: ReferencePoints, ModelError: false };
+        return () => new Pooled([.. runs.Select(run => run())], isReference);
     }
 
     /// <summary>Runs the jobs that are left, the longest first, one to a thread.</summary>

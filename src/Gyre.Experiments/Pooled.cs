@@ -19,11 +19,11 @@ internal readonly record struct Measured(double Value, double Error)
 /// Independent replicates of one posterior, taken together. Their disagreement gives the Monte Carlo error and the
 /// convergence check.
 /// </summary>
-internal sealed record Pooled(Replicate[] Replicates, bool IsDensest = false)
+internal sealed record Pooled(Replicate[] Replicates, bool IsReference = false)
 {
-    // In s.d. The densest design costs too much to be held to the same.
+    // In s.d. The reference has too many modes to be held to the same.
     private const double DistanceLimit = 0.5;
-    private const double DensestLimit = 1;
+    private const double ReferenceLimit = 1;
 
     /// <summary>The paper's "integrated s.d.": that of the conductivity itself, averaged over its points.</summary>
     public Measured IntegratedSd =>
@@ -42,7 +42,7 @@ internal sealed record Pooled(Replicate[] Replicates, bool IsDensest = false)
             .Points.Zip(Replicates[1].Points, (a, b) => 2 * (a.LogMean - b.LogMean) / (a.LogSd + b.LogSd))
             .RootMeanSquare();
 
-    public bool Converged => Distance < (IsDensest ? DensestLimit : DistanceLimit);
+    public bool Converged => Distance < (IsReference ? ReferenceLimit : DistanceLimit);
 
     public string Check => $"{(Converged ? "converged" : "not converged")}: runs {Distance:F2} s.d. apart";
 

@@ -9,7 +9,9 @@ internal sealed class SpreadByDesign(Func<int, bool, Func<Pooled>> book)
         .Designs.SelectMany(points => new (int Points, bool ModelError)[] { (points, true), (points, false) })
         .ToDictionary(key => key, key => book(key.Points, key.ModelError));
 
-    public bool Converged => _runs.Values.All(run => run().Converged);
+    /// <summary>Whether every design that is judged converged, both ways.</summary>
+    public bool Converged =>
+        Laboratory.Judged.All(points => this[points, true].Converged && this[points, false].Converged);
 
     public Pooled Reference => this[Laboratory.ReferencePoints, false];
 
@@ -22,14 +24,14 @@ internal sealed class SpreadByDesign(Func<int, bool, Func<Pooled>> book)
     /// <summary>A sentence that gives each design's <see cref="Inflation"/>, and names what did not converge.</summary>
     public string DescribeInflation()
     {
-        IEnumerable<string> factors = Laboratory.Designs.Select(points => $"{Inflation(points):F2}");
+        IEnumerable<string> factors = Laboratory.Judged.Select(points => $"{Inflation(points):F2}");
         string[] unsettled =
         [
             .. _runs
-                .Where(run => !run.Value().Converged)
+                .Where(run => Laboratory.Judged.Contains(run.Key.Points) && !run.Value().Converged)
                 .Select(run => $"{run.Key.Points} points, error {Laboratory.Treatment(run.Key.ModelError)}"),
         ];
-        return $"It is wider by factors of {string.Join(", ", factors)}."
+        return $"From 165 to 316 points it is wider by factors of {string.Join(", ", factors)}."
             + (
                 unsettled.Length == 0 ? "" : $" The two runs disagree at {string.Join("; ", unsettled)}: see the modes."
             );

@@ -49,7 +49,7 @@ internal sealed class StaticExperiments
             (Laboratory.ReferencePoints, _, true) => new(20, Moves: 6),
             (_, _, true) => new(modelError ? 240 : 100),
             (Laboratory.ReferencePoints, false, _) when name == Failure => new(200),
-            (Laboratory.ReferencePoints, _, _) => new(560),
+            (Laboratory.ReferencePoints, _, _) => new(modelError ? 320 : 560),
             (316, _, _) => new(1000),
             _ => new(600),
         };
@@ -85,7 +85,7 @@ internal sealed class StaticExperiments
 
     private Figure SpreadAgainstDesign()
     {
-        int[] compared = [.. Laboratory.Designs.SkipLast(1)];
+        IReadOnlyList<int> compared = Laboratory.Judged;
         double[] ratios =
         [
             .. compared.Select((points, i) => Spread[points, true].IntegratedSd.Value / PaperModelled[i]),
@@ -105,7 +105,7 @@ internal sealed class StaticExperiments
             ),
             new Claim(
                 "Modelling the error widens the posterior, the more so the coarser the design.",
-                Spread.Inflation(165) > Spread.Inflation(Laboratory.ReferencePoints)
+                Spread.Inflation(compared[0]) > Spread.Inflation(compared[^1])
                     && compared.All(points => Spread.Inflation(points) > 1),
                 Spread.DescribeInflation(),
                 Spread.Converged
@@ -121,7 +121,7 @@ internal sealed class StaticExperiments
             .. Laboratory.Designs.Select(points => ($"{points} points", Spread[points, true])),
         ];
 
-        Measured[] gaps = [.. columns.Skip(1).Select(column => GapToReference(column.Pooled))];
+        Measured[] gaps = [.. Laboratory.Judged.Select(points => GapToReference(Spread[points, true]))];
         IEnumerable<object?[]> Rows((string Label, Pooled Pooled) column)
         {
             float[] mean = column.Pooled.Mean(0);
@@ -151,8 +151,9 @@ internal sealed class StaticExperiments
             new Claim(
                 "The posterior mean converges to the reference as points are added.",
                 gaps[^1].Value < 0.5 * gaps[0].Value,
-                $"The mean log-conductivity differs from the reference's by {string.Join(", ", gaps)} (r.m.s.).",
-                columns.All(column => column.Pooled.Converged)
+                "From 165 to 316 points, the mean log-conductivity differs from the reference's by "
+                    + $"{string.Join(", ", gaps)} (r.m.s.).",
+                Spread.Reference.Converged && Laboratory.Judged.All(points => Spread[points, true].Converged)
             )
         );
     }

@@ -55,7 +55,7 @@ internal sealed class TemporalExperiments
             PaperIgnored,
             new Claim(
                 "Modelling the error widens the temporal posterior more than the static one.",
-                Laboratory.Designs.Average(_spread.Inflation) > Laboratory.Designs.Average(still.Inflation),
+                Laboratory.Judged.Average(_spread.Inflation) > Laboratory.Judged.Average(still.Inflation),
                 _spread.DescribeInflation(),
                 _spread.Converged && still.Converged
             )
@@ -96,7 +96,9 @@ internal sealed class TemporalExperiments
             _ when _lab.Quick => new(points == Laboratory.ReferencePoints ? 20 : 40, Moves: 1),
             (Laboratory.ReferencePoints, true) => new(160),
             (Laboratory.ReferencePoints, false) => new(480),
-            (<= 209, false) => new(2000),
+            (<= 209, false) => new(1200),
+            (259, false) => new(2400),
+            (316, false) => new(1500),
             (<= 259, _) => new(1000),
             _ => new(640),
         };

@@ -1,3 +1,4 @@
+using Gyre.Analysis;
 using Gyre.Experiments;
 using Gyre.IO.Formats.RigFiles;
 using Gyre.Rigs;
@@ -53,6 +54,19 @@ public sealed class ReproduceTests : IDisposable
     [Fact]
     public void A_claim_on_runs_that_did_not_converge_is_undecided() =>
         Assert.StartsWith("Undecided", new Claim("", Holds: true, "", Converged: false).Verdict);
+
+    [
+        Theory,
+        InlineData(0.4, false, true),
+        InlineData(0.9, false, false),
+        InlineData(0.9, true, true),
+        InlineData(1.1, true, false)
+    ]
+    public void Only_the_reference_may_be_a_whole_sd_from_its_twin(double apart, bool isReference, bool converged)
+    {
+        Replicate At(double logMean) => new([new PointEstimate(1, 1, logMean, 1)], [], [], [], 0, 0, 0);
+        Assert.Equal(converged, new Pooled([At(0), At(apart)], isReference).Converged);
+    }
 
     [Fact]
     public void Another_recording_is_refused() =>
