@@ -20,6 +20,15 @@ public sealed class VolumeTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
+    public void A_folder_that_cannot_be_made_is_refused_before_the_set_up()
+    {
+        string folder = Path.Combine(_scratch.Write("file.txt", ""), "deep", "run");
+        string refusal = Cli.Refuse("track", Frames, "--rig", Rig, "--out", folder);
+        Assert.Contains("file.txt is not a folder", refusal);
+        Assert.DoesNotContain("Setting up", refusal);
+    }
+
+    [Fact]
     public void A_run_finds_the_core_at_each_ring_resumes_exactly_and_opens_in_xarray_and_VTK()
     {
         string[] track = ["track", Frames, "--rig", Rig, "--grid", "12", "--forecast", "0.5", "--save-every", "3"];

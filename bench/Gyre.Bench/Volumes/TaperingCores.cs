@@ -25,7 +25,7 @@ internal static class TaperingCores
         foreach (ReferenceCase item in ReferenceCase.In("cones"))
         {
             Settings settings = RigFile.Parse(item.Rig() + "prior.core = true", item.Name).Settings;
-            IndexValues[] runs =
+            Posterior[] runs =
             [
                 .. Enumerable
                     .Range(1, Seeds)
@@ -36,13 +36,17 @@ internal static class TaperingCores
             foreach ((int ring, double z) in settings.Rig.RingHeightsMetres.Index())
             {
                 double truth = item.CoreDiameterAt(z);
-                Interval[] found = [.. runs.Select(run => run[DiameterAt(ring)])];
+                Interval[] found = [.. runs.Select(run => run.Indices()[DiameterAt(ring)])];
                 double[] errors = [.. found.Select(one => 1e3 * (one.Median - truth))];
                 Console.WriteLine(
                     $"{item.Name, -20} {ring + 1, 4}  {1e3 * truth, 7:F1}  {errors.Average(), 27:F2}  {errors.MaxBy(Math.Abs), 5:F2}  "
                         + $"{found.Average(one => 500 * (one.High - one.Low)), 11:F2}  {found.Count(one => one.Holds(truth))} of {Seeds}"
                 );
             }
+
+            Console.WriteLine(
+                $"{item.Name, -20} {AwayFromRings(settings.Rig, runs, (_, z) => item.CoreDiameterAt(z))}"
+            );
         }
     }
 
@@ -101,7 +105,11 @@ internal static class TaperingCores
                 from ring in Enumerable.Range(0, limits.Length)
                 select (rows[row].Found.Indices[DiameterAt(ring)], TruthAt(row, ring))
             );
-            return $"{seed, 4}  {string.Join("  ", rings)}  {coverage, 8:F2}  {rows.Count(row => !row.Found.Estimate.IsTrusted), 9}";
+            string away = AwayFromRings(settings.Rig, [.. rows.Select(row => row.Found.Estimate.Posterior)], (row, z) =>
+                2 * rows[row].Core.At(z).RadiusMetres
+            );
+            int untrusted = rows.Count(row => !row.Found.Estimate.IsTrusted);
+            return $"{seed, 4}  {string.Join("  ", rings)}  {coverage, 8:F2}  {untrusted, 9}  {away}";
         }
 
         Console.WriteLine(
@@ -111,11 +119,27 @@ internal static class TaperingCores
             Console.WriteLine(line);
     }
 
+    // Half-way between rings, and half-way from the outer rings to the floor and the lid.
+    private static string AwayFromRings(Rig rig, Posterior[] posteriors, Func<int, double, double> trueDiameterAt)
+    {
+        double Covered(IEnumerable<double> heights) =>
+            CoverageCount.Share(
+                from z in heights
+                from found in posteriors.Index()
+                select (found.Item.CoreAt(z)!.DiameterMetres, trueDiameterAt(found.Index, z))
+            );
+
+        double[] levels = [rig.Vessel.FloorMetres, .. rig.RingHeightsMetres, rig.Vessel.TopMetres];
+        double[] middles = [.. levels.Zip(levels.Skip(1), (low, high) => (low + high) / 2)];
+        return $"coverage between the rings {Covered(middles[1..^1]):F2}, "
+            + $"below them {Covered(middles[..1]):F2}, above them {Covered(middles[^1..]):F2}";
+    }
+
     private static string DiameterAt(int ring) => $"ring{ring + 1}_core_diameter_m";
 
-    private static IndexValues Image(Settings settings, double[] exact, int seed)
+    private static Posterior Image(Settings settings, double[] exact, int seed)
     {
         Frame frame = TallVessels.Noisy(exact, seed);
-        return Model.Create(settings, [frame], Options).Image(frame, Options).Posterior.Indices();
+        return Model.Create(settings, [frame], Options).Image(frame, Options).Posterior;
     }
 }

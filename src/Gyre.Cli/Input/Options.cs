@@ -146,6 +146,8 @@ internal sealed class Options
         command.SetAction(parsed =>
         {
             RigFile rig = RigFile.Read(parsed.GetRequiredValue(Rig), parsed.GetValue(Set) ?? []);
+            if (command.Options.Contains(Out))
+                ResultWriter.RequireWritable(parsed.GetRequiredValue(Out));
             try
             {
                 return action(parsed, rig);

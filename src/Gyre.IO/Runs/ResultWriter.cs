@@ -41,6 +41,10 @@ public sealed class ResultWriter : IDisposable
 
     internal Assessor Assessor { get; }
 
+    /// <summary>Tries a folder before a long set-up, and leaves nothing behind.</summary>
+    /// <exception cref="Formats.InputException">It can't be made or written to.</exception>
+    public static void RequireWritable(string folder) => OutputFolder.Probe(folder);
+
     /// <summary>Assesses one frame and writes it.</summary>
     public Assessment Add(Estimate estimate) => Add(estimate, segments: null);
 

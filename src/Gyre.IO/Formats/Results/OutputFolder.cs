@@ -51,11 +51,27 @@ internal sealed class OutputFolder : IDisposable
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException(
-                path,
-                $"results can't be written here ({failure.Message.TrimEnd('.')}). "
-                    + "Give --out a folder that you can write to, and that no other run is using."
-            );
+            throw Unwritable(path, failure);
+        }
+    }
+
+    /// <summary>Refuses a folder that can't be made or written to, and leaves nothing behind.</summary>
+    public static void Probe(string path)
+    {
+        try
+        {
+            string nearest = Path.GetFullPath(path);
+            while (!Path.Exists(nearest) && Path.GetDirectoryName(nearest) is { } parent)
+                nearest = parent;
+            if (!Directory.Exists(nearest))
+                throw new IOException($"{nearest} is not a folder");
+
+            // A parent may allow new folders and no files, as the root of a Windows drive does.
+            Directory.CreateDirectory(Path.Combine(nearest, $".gyre-{Guid.NewGuid():N}")).Delete();
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw Unwritable(path, failure);
         }
     }
 
@@ -179,6 +195,13 @@ internal sealed class OutputFolder : IDisposable
             ? file.FullName
             : RealPath(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
     }
+
+    private static InputException Unwritable(string path, Exception failure) =>
+        new(
+            path,
+            $"results can't be written here ({failure.Message.TrimEnd('.')}). "
+                + "Give --out a folder that you can write to, and that no other run is using."
+        );
 
     private string Partial(string name) => Path.Combine(_path, name + ".partial");
 
