@@ -75,7 +75,7 @@ internal static class SolidObjects
         );
 
     public static void RunUneven() =>
-        Simulated("Two such targets a level, in a liquid with a log-s.d. of 0.3", [1, 3, 5], 2, liquidSd: 0.3);
+        Simulated("Six such targets a level, in a liquid with a log-s.d. of 0.3", [1, 3, 5], 6, liquidSd: 0.3);
 
     private static void Simulated(string title, IEnumerable<int> levels, int targets, double liquidSd)
     {

@@ -33,7 +33,8 @@ internal sealed class SolidScore
     public int Level { get; }
 
     public static string Describe(SolidScore[] scores) =>
-        $"mean score {scores.Average(score => score._challenge):F3}; "
+        $"mean score {scores.Average(score => score._challenge):F3}, "
+        + $"and {scores.Min(score => score._challenge):F2} at worst; "
         + $"Brier score {scores.Sum(score => score._brier) / scores.Sum(score => score._wrongLabels):F2} of the labels'; "
         + $"pixels given {Sure} or more are right in "
         + $"{100.0 * scores.Sum(score => score._sureAndRight) / scores.Sum(score => score._sure):F1} %";
