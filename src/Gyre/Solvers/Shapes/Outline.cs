@@ -58,6 +58,23 @@ internal sealed record Outline(int Sign, double[] Coordinates)
         return [HalfAt(Centre - step), HalfAt(Centre + step)];
     }
 
+    /// <summary>A disc in each lobe: wherever the edge is farthest out, and well beyond the mean radius.</summary>
+    public Outline[] Lobes()
+    {
+        const int Directions = 72;
+        const double LeastStretch = 1.25;
+        var slopes = new double[Count];
+        Point Direction(int d) => Point.Polar(1, Math.Tau * d / Directions);
+        double RadiusAt(int d) => RadiusTowards(Direction(d), slopes);
+        return
+        [
+            .. from d in Enumerable.Range(0, Directions)
+            let tip = RadiusAt(d)
+            where tip > LeastStretch * Radius && tip > RadiusAt(d - 1) && tip >= RadiusAt(d + 1)
+            select Disc(Sign, Centre + (0.7 * tip * Direction(d)), 0.3 * tip, Coordinates[LogLogContrast]),
+        ];
+    }
+
     public Outline With(Contrast contrast) =>
         new(Sign, [.. Coordinates[..LogLogContrast], contrast.Mean, .. Coordinates[FirstWave..]]);
 

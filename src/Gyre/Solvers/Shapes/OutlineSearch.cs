@@ -75,6 +75,7 @@ internal sealed class OutlineSearch(ShapeSolver solver, WeightedFrame frame, Sce
         Remove();
         Account before = Best;
         Split();
+        PartLobes();
         Add();
         if (Best != before)
             Remove();
@@ -96,6 +97,17 @@ internal sealed class OutlineSearch(ShapeSolver solver, WeightedFrame frame, Sce
         {
             if (Best.Outlines[k].Elongation > Elongated)
                 TryInstead(k, Best.Outlines[k].Halves());
+        }
+    }
+
+    // One outline can reach round three objects or more, and is then not elongated.
+    private void PartLobes()
+    {
+        for (int k = Best.Outlines.Length - 1; k >= 0; k--)
+        {
+            Outline[] lobes = Best.Outlines[k].Lobes();
+            if (lobes.Length > 2 && Best.Outlines.Length - 1 + lobes.Length <= MostObjects)
+                TryInstead(k, lobes);
         }
     }
 
