@@ -52,6 +52,23 @@ public sealed class ReportTests : IDisposable
         Assert.InRange(contrasts[0], 0, 0.04 * contrasts[1]);
     }
 
+    [Fact]
+    public async Task The_rim_of_a_core_does_not_stretch_the_colours()
+    {
+        await using Browser browser = await Browser.Open();
+        await browser.Page.GotoAsync(Report(Lines[..1], 1));
+        double lowest = await browser.Page.EvaluateAsync<double>(
+            """
+            () => {
+              const image = new Float32Array(25).fill(1).fill(-5, 11, 14);
+              image[12] = -Infinity;
+              return steadyScale([image], RAMPS.value).low;
+            }
+            """
+        );
+        Assert.Equal(1, lowest, 0.001);
+    }
+
     private string Report(string[] lines, int saveEvery)
     {
         string recording = _sensor.Scratch.Write("recording.csv", Sensor.Text(lines));

@@ -49,15 +49,25 @@ function paintPixel(channels, start, { low, high, ramp }, value) {
 }
 
 /**
+ * A third of an image's values. Those beside a core are left out: they may be in it, so they are low and unsure.
+ * @param {Float32Array} image Square, if it has a core.
+ */
+function sampleLiquid(image) {
+  const across = Math.sqrt(image.length);
+  const steps = [1, -1, across, -across];
+  const sampled = [...image.keys()].filter((i) => (i % 3 === 0 || i < 100) && Number.isFinite(image[i]));
+  const clear = sampled.filter((i) => steps.every((step) => image[i + step] !== -Infinity));
+  return (clear.length > 0 ? clear : sampled).map((i) => image[i]);
+}
+
+/**
  * One scale for a whole run. The rarest values are clipped, so that a few pixels can't flatten the rest.
  * @param {Float32Array[]} images
  * @param {number[][]} ramp
  * @returns {Scale}
  */
 function steadyScale(images, ramp) {
-  const values = Float32Array.from(
-    images.flatMap((image) => [...image].filter((value, i) => (i % 3 === 0 || i < 100) && Number.isFinite(value))),
-  ).sort();
+  const values = Float32Array.from(images.flatMap(sampleLiquid)).sort();
   const low = values[Math.floor(0.002 * values.length)];
   const high = values[Math.floor(0.998 * values.length)];
   if (ramp !== RAMPS.ratio) return { low: low - 1e-4, high: high + 1e-4, ramp };
