@@ -96,9 +96,7 @@ internal sealed class TemporalExperiments
             _ when _lab.Quick => new(points == Laboratory.ReferencePoints ? 20 : 40, Moves: 1),
             (Laboratory.ReferencePoints, true) => new(160),
             (Laboratory.ReferencePoints, false) => new(480),
-            (<= 209, false) => new(1200),
-            (259, false) => new(2400),
-            (316, false) => new(1500),
+            (<= 209, false) => new(2000),
             (<= 259, _) => new(1000),
             _ => new(640),
         };
