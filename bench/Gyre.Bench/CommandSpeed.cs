@@ -16,6 +16,9 @@ internal static class CommandSpeed
                     + "yardsticks"
         );
 
+        if (File.Exists(Inputs.Data("ktc2023/ref.mat")))
+            Segment(shop);
+
         string[] cycle = Workshop.Cycle(Inputs.Rig("pipe16").Settings, 2000);
         string[] pipe = ["--rig", "examples/rigs/pipe16.toml", "--threads", "1"];
         (double Seconds, double Megabytes) Frames(int count) =>
@@ -38,5 +41,30 @@ internal static class CommandSpeed
         Console.WriteLine(
             $"2,000 particles against 200: {Particles(2000).Seconds / Particles(200).Seconds:F1} times the time"
         );
+    }
+
+    private static void Segment(Workshop shop)
+    {
+        string[] options = ["--rig", "examples/rigs/ktc2023.toml", "--reference", Inputs.Data("ktc2023/ref.mat")];
+        foreach (
+            string[] search in (string[][])
+                [
+                    ["--no-search"],
+                    [],
+                ]
+        )
+        {
+            double Cost(int target)
+            {
+                string frame = Inputs.Data($"ktc2023/data{target}.mat");
+                string[] command = ["image", frame, .. options, "--segment", "--threads", "1", .. search];
+                return Yardstick.Ratio(() => shop.Measure(command).Seconds, Yardstick.Seconds, rounds: 1);
+            }
+
+            Console.WriteLine(
+                $"gyre image --segment {string.Concat(search)} on the four Kuopio targets, nothing cached: "
+                    + $"{string.Join(", ", Enumerable.Range(1, 4).Select(target => $"{Cost(target):F0}"))} yardsticks"
+            );
+        }
     }
 }

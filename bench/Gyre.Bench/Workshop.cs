@@ -63,15 +63,18 @@ internal sealed class Workshop : IDisposable
         Start("dotnet", [Path.Combine(AppContext.BaseDirectory, "Gyre.Cli.dll"), .. arguments], cache);
 
     /// <summary>The time and the peak memory of <c>gyre track</c>, with nothing cached.</summary>
-    public (double Seconds, double Megabytes) Track(string[] arguments)
+    public (double Seconds, double Megabytes) Track(string[] arguments) => Measure(["track", .. arguments]);
+
+    /// <summary>The same for any command that writes results.</summary>
+    public (double Seconds, double Megabytes) Measure(string[] arguments)
     {
         var clock = Stopwatch.StartNew();
-        Process command = Gyre(["track", .. arguments, "--out", this["out"]], cache: "off");
+        Process command = Gyre([.. arguments, "--out", this["out"]], cache: "off");
         long peakBytes = 0;
         while (!command.WaitForExit(10))
             peakBytes = Math.Max(peakBytes, PeakOf(command));
         if (command.ExitCode != 0)
-            throw new InvalidOperationException($"gyre track {string.Join(' ', arguments)} failed.");
+            throw new InvalidOperationException($"gyre {string.Join(' ', arguments)} failed.");
         return (clock.Elapsed.TotalSeconds, peakBytes / 1e6);
     }
 
