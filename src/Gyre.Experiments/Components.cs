@@ -25,21 +25,37 @@ internal static class Components
         Matrix<double> centred = draws.MapIndexed((_, j, value) => value - centre[j]);
         Matrix<double> axes = centred.Svd().VT.SubMatrix(0, Compared, 0, centre.Count);
         Vector<double> Project(double[] state) => axes * (Vector<double>.Build.Dense(state) - centre);
-        Vector<double> target = Project(truth ?? centre.ToArray());
+        (double Mean, double Sd)[] SpreadOf(double[][] states) =>
+            [
+                .. Enumerable
+                    .Range(0, Compared)
+                    .Select(k => states.Select(state => Project(state)[k]).MeanStandardDeviation()),
+            ];
 
-        // The r.m.s., over the leading components, of the target's distance from a posterior's mean,
-        // in that posterior's s.d.
-        double Distance(double[][] states) =>
-            Enumerable
-                .Range(0, Compared)
-                .Select(k => states.Select(state => Project(state)[k]).MeanStandardDeviation())
-                .Select((spread, k) => (target[k] - spread.Mean) / spread.StandardDeviation)
+        // The r.m.s., over the leading components, of the truth's distance from a posterior's mean, in that posterior's
+        // s.d. Without a truth, the reference's mean stands for it.
+        double Distance(double[][] states, double[][] ofReference) =>
+            SpreadOf(truth is null ? ofReference : [truth])
+                .Zip(SpreadOf(states), (target, own) => (target.Mean - own.Mean) / own.Sd)
                 .RootMeanSquare();
 
+        // Each run is set against another run of the reference, so that the error counts the reference's too.
         Measured Miss(Pooled pooled)
         {
-            Measured byReplicate = Measured.MeanOf(pooled.Replicates.Select(replicate => Distance(replicate.Draws)));
-            return new Measured(Distance(pooled.Draws), byReplicate.Error);
+            IEnumerable<double> byRun = pooled.Replicates.Zip(reference.Replicates, (own, other) =>
+                Distance(own.Draws, other.Draws)
+            );
+            return new Measured(Distance(pooled.Draws, reference.Draws), Measured.MeanOf(byRun).Error);
+        }
+
+        double Covered(Pooled pooled)
+        {
+            (double Mean, double Sd)[] spreads = SpreadOf(pooled.Draws);
+            return CoverageCount.Share(
+                reference.Draws.SelectMany(draw =>
+                    Project(draw).Zip(spreads, (value, own) => (value - own.Mean, own.Sd))
+                )
+            );
         }
 
         (string Label, string Colour, Pooled Pooled)[] all =
@@ -62,7 +78,11 @@ internal static class Components
             $"On {Compared} components the {(truth is null ? "reference's mean" : "truth")} is "
             + $"{ignoredMiss} s.d. from the posterior that ignores the error, and "
             + $"{modelledMiss} from the one that models it"
-            + (truth is null ? "." : $"; from the reference, {Miss(reference)}.");
+            + (
+                truth is null
+                    ? $". Their 90 % intervals hold {Covered(ignored):F2} and {Covered(modelled):F2} of its draws."
+                    : $"; from the reference, {Miss(reference)}."
+            );
         string checks = string.Join(" ", all.Select(item => $"{item.Label} ({item.Pooled.Check})."));
         return new Figure(
             name,

@@ -16,14 +16,15 @@ internal static class ModeFigure
 
         Run[] ignoring = [.. runs.Where(run => !run.ModelError)];
         IEnumerable<Run> pictured = runs.Where(run =>
-            !run.Pooled.Converged
+            (!run.Pooled.Converged && (run.Pooled.IsReference || Laboratory.Judged.Contains(run.Points)))
             || (!run.ModelError && run.Setting == Alone && run.Points == ignoring.Max(other => other.Points))
         );
         yield return new Figure(
             "modes",
             "The modes",
             "The likeliest field of each of the heaviest modes, with its weight, where the densest design ignores its "
-                + "error, and wherever two runs disagree. A weight is the share of draws that climb to that peak. "
+                + "error, and wherever two runs behind a claim disagree; Σ marks those that model it. "
+                + "A weight is the share of draws that climb to that peak. "
                 + $"Modes reached in one frame, by design: {Counts(still, true)} with the error modelled, and "
                 + $"{Counts(still, false)} without; + marks too many to list.",
             Gallery.Draw(
@@ -63,7 +64,7 @@ internal static class ModeFigure
     )
     {
         public GalleryRow Pictures() =>
-            new($"{Points}, {Setting}, run {Number}", Modes.Peaks)
+            new($"{Points}{(ModelError ? " Σ" : "")}, {Setting}, run {Number}", Modes.Peaks)
             {
                 Notes = [.. Modes.Weights.Take(Modes.Peaks.Length).Select(weight => $"{100 * weight:F0} %")],
             };
