@@ -73,7 +73,8 @@ internal static class Components
 
         Measured ignoredMiss = Miss(ignored);
         Measured modelledMiss = Miss(modelled);
-        bool holds = ignoredMiss.Value > 2 && modelledMiss.Value < ignoredMiss.Value;
+        double noise = double.Hypot(ignoredMiss.Error, modelledMiss.Error);
+        bool holds = ignoredMiss.Value > 2 && modelledMiss.Value < ignoredMiss.Value - (2 * noise);
         string found =
             $"On {Compared} components the {(truth is null ? "reference's mean" : "truth")} is "
             + $"{ignoredMiss} s.d. from the posterior that ignores the error, and "
