@@ -29,12 +29,22 @@ internal static class CollocationSpeed
             Console.WriteLine($"{points, 6}  {cost, 23:F2}  {against, 25:F2}  {allocated, 15}");
         }
 
-        (Model model, Frame frame) = Create("filter.moves=2");
-        double Update(int threads) =>
-            Yardstick.Time(() => new Tracker(model, new RunOptions { Threads = threads }).Update(frame));
+        CompareThreads("plain", "filter.moves=2");
+        CompareThreads("modal", "filter.particles=1000");
+    }
+
+    // Two updates side by side share nothing, so they show what the machine's second core is worth just then.
+    private static void CompareThreads(string sampler, string setting)
+    {
+        (Model model, Frame frame) = Create(setting);
+        void Update(int threads) => new Tracker(model, new RunOptions { Threads = threads }).Update(frame);
+        double Alone() => Yardstick.Time(() => Update(1));
+        double Shared() => Yardstick.Time(() => Update(2));
+        double SideBySide() => Yardstick.Time(() => Parallel.For(0, 2, _ => Update(1))) / 2;
         Console.WriteLine(
-            "Two threads over one, on a whole update of the particle filter: "
-                + $"{Yardstick.Ratio(() => Update(1), () => Update(2), rounds: 5):F2}"
+            $"Two threads over one, on a whole update of the {sampler} sampler: "
+                + $"{Yardstick.Ratio(Alone, Shared, rounds: 5):F2}; "
+                + $"on two separate updates: {Yardstick.Ratio(Alone, SideBySide, rounds: 5):F2}"
         );
     }
 

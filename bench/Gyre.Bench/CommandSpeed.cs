@@ -17,7 +17,10 @@ internal static class CommandSpeed
         );
 
         if (File.Exists(Inputs.Data("ktc2023/ref.mat")))
+        {
+            Segment(shop, "--no-search");
             Segment(shop);
+        }
 
         string[] cycle = Workshop.Cycle(Inputs.Rig("pipe16").Settings, 2000);
         string[] pipe = ["--rig", "examples/rigs/pipe16.toml", "--threads", "1"];
@@ -43,28 +46,19 @@ internal static class CommandSpeed
         );
     }
 
-    private static void Segment(Workshop shop)
+    private static void Segment(Workshop shop, params string[] search)
     {
         string[] options = ["--rig", "examples/rigs/ktc2023.toml", "--reference", Inputs.Data("ktc2023/ref.mat")];
-        foreach (
-            string[] search in (string[][])
-                [
-                    ["--no-search"],
-                    [],
-                ]
-        )
+        double Cost(int target)
         {
-            double Cost(int target)
-            {
-                string frame = Inputs.Data($"ktc2023/data{target}.mat");
-                string[] command = ["image", frame, .. options, "--segment", "--threads", "1", .. search];
-                return Yardstick.Ratio(() => shop.Measure(command).Seconds, Yardstick.Seconds, rounds: 1);
-            }
-
-            Console.WriteLine(
-                $"gyre image --segment {string.Concat(search)} on the four Kuopio targets, nothing cached: "
-                    + $"{string.Join(", ", Enumerable.Range(1, 4).Select(target => $"{Cost(target):F0}"))} yardsticks"
-            );
+            string frame = Inputs.Data($"ktc2023/data{target}.mat");
+            string[] command = ["image", frame, .. options, "--segment", "--threads", "1", .. search];
+            return Yardstick.Ratio(() => shop.Measure(command).Seconds, Yardstick.Seconds, rounds: 1);
         }
+
+        Console.WriteLine(
+            $"gyre image --segment {string.Concat(search)} on the four Kuopio targets, nothing cached: "
+                + $"{string.Join(", ", Enumerable.Range(1, 4).Select(target => $"{Cost(target):F0}"))} yardsticks"
+        );
     }
 }

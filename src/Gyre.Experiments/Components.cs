@@ -25,12 +25,14 @@ internal static class Components
         Matrix<double> centred = draws.MapIndexed((_, j, value) => value - centre[j]);
         Matrix<double> axes = centred.Svd().VT.SubMatrix(0, Compared, 0, centre.Count);
         Vector<double> Project(double[] state) => axes * (Vector<double>.Build.Dense(state) - centre);
-        (double Mean, double Sd)[] SpreadOf(double[][] states) =>
+        (double Mean, double Sd)[] SpreadOf(double[][] states)
+        {
+            Vector<double>[] points = [.. states.Select(Project)];
+            return
             [
-                .. Enumerable
-                    .Range(0, Compared)
-                    .Select(k => states.Select(state => Project(state)[k]).MeanStandardDeviation()),
+                .. Enumerable.Range(0, Compared).Select(k => points.Select(point => point[k]).MeanStandardDeviation()),
             ];
+        }
 
         // The r.m.s., over the leading components, of the truth's distance from a posterior's mean, in that posterior's
         // s.d. Without a truth, the reference's mean stands for it.

@@ -14,11 +14,9 @@ internal static class ModeFigure
         if (runs.Length == 0)
             yield break;
 
-        Run[] ignoring = [.. runs.Where(run => !run.ModelError)];
-        IEnumerable<Run> pictured = runs.Where(run =>
-            (!run.Pooled.Converged && (run.Pooled.IsReference || Laboratory.Judged.Contains(run.Points)))
-            || (!run.ModelError && run.Setting == Alone && run.Points == ignoring.Max(other => other.Points))
-        );
+        int? densest = runs.Where(run => !run.ModelError).Max(run => (int?)run.Points);
+        bool IsSharpest(Run run) => !run.ModelError && run.Setting == Alone && run.Points == densest;
+        IEnumerable<Run> pictured = runs.Where(run => run.LeavesClaimOpen || IsSharpest(run));
         yield return new Figure(
             "modes",
             "The modes",
@@ -63,6 +61,8 @@ internal static class ModeFigure
         Pooled Pooled
     )
     {
+        public bool LeavesClaimOpen => !Pooled.Converged && (Pooled.IsReference || Laboratory.Judged.Contains(Points));
+
         public GalleryRow Pictures() =>
             new($"{Points}{(ModelError ? " Σ" : "")}, {Setting}, run {Number}", Modes.Peaks)
             {

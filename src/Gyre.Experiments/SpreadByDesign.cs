@@ -10,8 +10,7 @@ internal sealed class SpreadByDesign(Func<int, bool, Func<Pooled>> book)
         .ToDictionary(key => key, key => book(key.Points, key.ModelError));
 
     /// <summary>Whether every design that is judged converged, both ways.</summary>
-    public bool Converged =>
-        Laboratory.Judged.All(points => this[points, true].Converged && this[points, false].Converged);
+    public bool Converged => !Unsettled().Any();
 
     public Pooled Reference => this[Laboratory.ReferencePoints, false];
 
@@ -27,9 +26,7 @@ internal sealed class SpreadByDesign(Func<int, bool, Func<Pooled>> book)
         IEnumerable<string> factors = Laboratory.Judged.Select(points => $"{Inflation(points):F2}");
         string[] unsettled =
         [
-            .. _runs
-                .Where(run => Laboratory.Judged.Contains(run.Key.Points) && !run.Value().Converged)
-                .Select(run => $"{run.Key.Points} points, error {Laboratory.Treatment(run.Key.ModelError)}"),
+            .. Unsettled().Select(run => $"{run.Points} points, error {Laboratory.Treatment(run.ModelError)}"),
         ];
         return $"From 165 to 316 points it is wider by factors of {string.Join(", ", factors)}."
             + (
@@ -94,4 +91,7 @@ internal sealed class SpreadByDesign(Func<int, bool, Func<Pooled>> book)
             claims
         );
     }
+
+    private IEnumerable<(int Points, bool ModelError)> Unsettled() =>
+        _runs.Keys.Where(key => Laboratory.Judged.Contains(key.Points) && !_runs[key]().Converged);
 }

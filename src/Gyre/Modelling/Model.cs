@@ -225,12 +225,10 @@ public sealed class Model
         FilterStep step = run.Step with { LogEvidence = run.Step.LogEvidence + prepared.LogJacobian };
         var posterior = new Posterior(this, run.Draws, frame.TimeSeconds) { Spread = spread };
         Doubts doubts = scouted.Doubts & ~(Doubts.NotFitted | Doubts.Misfit);
-        if (step.Misfit > Settings.Sensor.Misfit)
-            doubts |= Doubts.Misfit;
         var estimate = new Estimate(frame.Number, posterior, step, Failure: null)
         {
             Faults = prepared.Faults,
-            Doubts = doubts,
+            Doubts = doubts | Sceptic.OfMisfit(this, step),
         };
         return (estimate, run);
     }

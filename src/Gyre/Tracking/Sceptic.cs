@@ -1,3 +1,4 @@
+using Gyre.Inference;
 using Gyre.Rigs;
 using Gyre.Signals;
 
@@ -22,15 +23,17 @@ internal static class Sceptic
                 : Doubts.None
         );
 
+    /// <summary>The doubt that a fit's misfit raises. One that is not a number raises it too.</summary>
+    public static Doubts OfMisfit(Model model, FilterStep step) =>
+        step.Misfit <= model.Settings.Sensor.Misfit ? Doubts.None : Doubts.Misfit;
+
     /// <param name="model">The model.</param>
     /// <param name="frame">The frame.</param>
     /// <param name="update">Its fit.</param>
     /// <param name="residualVolts">Computes what the fit leaves of each reading.</param>
     public static Doubts Judge(Model model, PreparedFrame frame, SpreadStep update, Func<double[]?> residualVolts)
     {
-        Doubts doubts = Standing(model, frame);
-        if (!(update.Step.Misfit <= model.Settings.Sensor.Misfit))
-            doubts |= Doubts.Misfit;
+        Doubts doubts = Standing(model, frame) | OfMisfit(model, update.Step);
         if (update.Strain > MostStrain)
             doubts |= Doubts.AbsurdField;
 

@@ -121,12 +121,11 @@ public sealed class Tracker
     {
         _takeCensus = step.TakeCensus;
         _lastGood = PosteriorAt(estimate.Posterior.TimeSeconds, belief);
-        Doubts misfit = step.Misfit > _model.Settings.Sensor.Misfit ? Doubts.Misfit : Doubts.None;
         return estimate with
         {
             Posterior = _lastGood,
             Step = step with { LogEvidence = step.LogEvidence + _logJacobian, TakeCensus = null },
-            Doubts = estimate.Doubts | misfit,
+            Doubts = estimate.Doubts | Sceptic.OfMisfit(_model, step),
         };
     }
 

@@ -65,11 +65,12 @@ internal sealed record Outline(int Sign, double[] Coordinates)
         const double LeastStretch = 1.25;
         var slopes = new double[Count];
         Point Direction(int d) => Point.Polar(1, Math.Tau * d / Directions);
-        double RadiusAt(int d) => RadiusTowards(Direction(d), slopes);
+        double[] radii = [.. Enumerable.Range(0, Directions).Select(d => RadiusTowards(Direction(d), slopes))];
+        double RadiusAt(int d) => radii[(d + Directions) % Directions];
         return
         [
             .. from d in Enumerable.Range(0, Directions)
-            let tip = RadiusAt(d)
+            let tip = radii[d]
             where tip > LeastStretch * Radius && tip > RadiusAt(d - 1) && tip >= RadiusAt(d + 1)
             select Disc(Sign, Centre + (0.7 * tip * Direction(d)), 0.3 * tip, Coordinates[LogLogContrast]),
         ];
