@@ -44,7 +44,7 @@ internal static class CollocationSpeed
         Console.WriteLine(
             $"Two threads over one, on a whole update of the {sampler} sampler: "
                 + $"{Yardstick.Ratio(Alone, Shared, rounds: 5):F2}; "
-                + $"on two separate updates: {Yardstick.Ratio(Alone, SideBySide, rounds: 5):F2}"
+                + $"{Yardstick.Ratio(SideBySide, Shared, rounds: 5):P0} of the rate of two updates side by side"
         );
     }
 
