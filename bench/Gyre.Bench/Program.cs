@@ -17,6 +17,7 @@ using Gyre.Bench;
     ),
     ("reproduce", "the cost and the spreads of gyre reproduce (about 45 minutes)", Reproductions.RunFull),
     ("reproduce-quick", "the same with --quick, on three seeds (about 10 minutes)", Reproductions.RunQuick),
+    ("modes", "the weights of known modes in 50 dimensions, on 40 seeds", ModeWeights.Run),
     ("coverage", "coverage of the Gaussian filter on simulated truth (about 5 minutes)", Coverage.RunGaussian),
     ("coverage-tall", "the same in a tall vessel (about 3 minutes)", Coverage.RunTall),
     (
