@@ -35,6 +35,19 @@ public class ModeTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void More_particles_find_a_mode_whose_basin_is_small()
+    {
+        // About 1.3 % of the prior's draws climb to this toy's heaviest mode, so 1,000 starts miss it twice in a million.
+        var toy = new SeparateModes(Weights, seed: 40);
+        var landscape = new Landscape(Standard(SeparateModes.Dimension), toy);
+        var filter = new Filter { Particles = 4000, IsForOneFrame = true };
+
+        FoundPeaks found = new ModalUpdate(filter, landscape, threads: 2, default).Search(new RandomSource(40));
+
+        Assert.Equal([0, 1, 2, 3], found.Peaks.Select(peak => toy.ModeOf(peak.Top.Normals)).Order());
+    }
+
+    [Fact]
     public void A_Gaussian_posterior_is_handed_on_with_no_sampling_noise_by_fewer_particles_than_dimensions()
     {
         var toy = new LinearGaussian(56, 49, correlation: 0.99, noise: 0.05, seed: 1);

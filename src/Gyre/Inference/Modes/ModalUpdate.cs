@@ -13,7 +13,6 @@ internal sealed class ModalUpdate(Filter settings, Landscape landscape, int thre
     private const int FewestWalkers = 10;
     private const int MostWalkers = 2000;
     private const int FewestStarts = 32;
-    private const int MostStarts = 256;
 
     // The draws that a walker gives: in a recording, and for a frame alone, where the modes' weights are the point.
     private const int DrawsInRecording = 16;
@@ -32,7 +31,7 @@ internal sealed class ModalUpdate(Filter settings, Landscape landscape, int thre
     /// <summary>Looks for the peaks, with the more starts the more particles there are.</summary>
     public FoundPeaks Search(RandomSource random) =>
         new PeakSearch(landscape, threads, cancellation).Run(
-            Math.Clamp(Walkers, FewestStarts, MostStarts),
+            Math.Max(Walkers, FewestStarts),
             isBrief: !settings.IsForOneFrame,
             random.Split(0)
         );

@@ -29,7 +29,11 @@ internal sealed class PeakSearch(Landscape landscape, int threads, CancellationT
 {
     private const int Round = 16;
 
-    // It ends after so many rounds in a row that add less than this share to the mass found.
+    // Starts beyond these are for a small basin among a few large ones. Among many peaks they would only fill memory.
+    private const int UsualStarts = 256;
+
+    // It ends after so many rounds in a row that add less than this share to the mass found, and later by any starts
+    // beyond the usual.
     private const int IdleRounds = 12;
     private const double IdleGain = 0.02;
 
@@ -51,14 +55,21 @@ internal sealed class PeakSearch(Landscape landscape, int threads, CancellationT
     {
         int starts = 0;
         double logMass = double.NegativeInfinity;
-        for (int idle = 0; starts < mostStarts && idle < IdleRounds; starts += Round)
+        int idle = 0;
+        bool GoesOn()
+        {
+            int most = _found.Count < ManyPeaks ? mostStarts : Math.Min(mostStarts, UsualStarts);
+            int patience = IdleRounds + (Math.Max(0, most - UsualStarts) / Round);
+            bool isSettled = isBrief && _found.Count == 1;
+            return starts < most && idle < patience && !isSettled;
+        }
+
+        for (; GoesOn(); starts += Round)
         {
             ClimbRound(starts, random);
             double before = logMass;
             logMass = LogWeights.LogSum([.. _found.Select(item => item.Peak.LogMass)]);
             idle = logMass - before < IdleGain ? idle + 1 : 0;
-            if (isBrief && _found.Count == 1)
-                idle = IdleRounds;
         }
 
         if (_found.Count == 0)
