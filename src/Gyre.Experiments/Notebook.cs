@@ -2,7 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using Gyre.IO;
+using Gyre.IO.Formats;
 
 namespace Gyre.Experiments;
 
@@ -30,13 +30,22 @@ internal sealed class Notebook
         _folder = folder;
         string identity = $"{typeof(Model).Assembly.GetName().Version} {inputs}";
         _identity = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(identity)));
-        string jobs = Path.Combine(folder, "jobs");
-        ResultWriter.RequireWritable(jobs);
-        Directory.CreateDirectory(jobs);
-        Write(
-            "jobs/README.txt",
-            "Finished jobs of gyre reproduce, kept so that it can resume. Delete this folder to start again.\n"
-        );
+        try
+        {
+            Directory.CreateDirectory(Path.Combine(folder, "jobs"));
+            Write(
+                "jobs/README.txt",
+                "Finished jobs of gyre reproduce, kept so that it can resume. Delete this folder to start again.\n"
+            );
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException(
+                folder,
+                $"results can't be written here ({failure.Message.TrimEnd('.')}). "
+                    + "Give --out a folder that you can write to."
+            );
+        }
     }
 
     public T? Recall<T>(string job)

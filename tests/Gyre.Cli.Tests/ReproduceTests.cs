@@ -1,5 +1,6 @@
 using Gyre.Analysis;
 using Gyre.Experiments;
+using Gyre.IO.Formats;
 using Gyre.IO.Formats.RigFiles;
 using Gyre.Rigs;
 
@@ -79,6 +80,16 @@ public sealed class ReproduceTests : IDisposable
                 _scratch["out"]
             )
         );
+
+    [Fact]
+    public void A_folder_whose_first_file_cannot_be_written_is_refused_with_a_remedy()
+    {
+        Directory.CreateDirectory(_scratch["out/jobs/README.txt.partial"]);
+
+        var refusal = Assert.Throws<InputException>(() => new Notebook(_scratch["out"], "inputs"));
+
+        Assert.Contains("Give --out a folder that you can write to", refusal.Message);
+    }
 
     private Laboratory Laboratory(string inputs) =>
         new(Paper, [], new Notebook(_scratch["out"], inputs), 1, quick: false, CancellationToken.None);
