@@ -11,8 +11,6 @@ internal static class ModeWeights
     private const int Seeds = 40;
     private const double Tolerance = 0.05;
 
-    private static readonly double[] Weights = [0.45, 0.3, 0.17, 0.08];
-
     public static void Run()
     {
         foreach (int particles in (int[])[1000, 2000])
@@ -34,12 +32,12 @@ internal static class ModeWeights
 
     private static (double[] Errors, double LogEvidence) Weigh(int seed, int particles)
     {
-        var toy = new SeparateModes(Weights, seed);
-        var landscape = new Landscape(Gaussian.FromVariances(Vectors.Filled(SeparateModes.Dimension, 1)), toy);
+        var toy = new SeparateModes(seed);
+        Landscape landscape = toy.UnderItsPrior();
         var filter = new Filter { Particles = particles, IsForOneFrame = true };
         FilterStep step = new ModalUpdate(filter, landscape, threads: 1, default).Run(new RandomSource(seed)).Step;
 
-        double[] errors = [.. Weights.Select(weight => -weight)];
+        double[] errors = [.. SeparateModes.Weights.Select(weight => -weight)];
         foreach (WeighedPeak mode in step.TakeCensus!(default).Modes)
             errors[toy.ModeOf(mode.Belief.Mean)] += mode.Weight;
         return (errors, step.LogEvidence);

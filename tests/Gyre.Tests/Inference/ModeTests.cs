@@ -5,15 +5,13 @@ namespace Gyre.Tests.Inference;
 
 public class ModeTests(ITestOutputHelper output)
 {
-    private static readonly double[] Weights = [0.45, 0.3, 0.17, 0.08];
-
     private static Gaussian Standard(int dimension) => Gaussian.FromVariances(Vectors.Filled(dimension, 1));
 
     [Theory, InlineData(1), InlineData(2), InlineData(3)]
     public void Separate_modes_in_50_dimensions_get_their_weights_and_their_evidence(int seed)
     {
-        var toy = new SeparateModes(Weights, seed);
-        var landscape = new Landscape(Standard(SeparateModes.Dimension), toy);
+        var toy = new SeparateModes(seed);
+        Landscape landscape = toy.UnderItsPrior();
         var update = new ModalUpdate(
             new Filter { Particles = 2000, IsForOneFrame = true },
             landscape,
@@ -24,22 +22,22 @@ public class ModeTests(ITestOutputHelper output)
         FilterStep step = update.Run(new RandomSource(seed)).Step;
         WeighedPeak[] modes = step.TakeCensus!(default).Modes;
 
-        double[] errors = [.. modes.Select(mode => mode.Weight - Weights[toy.ModeOf(mode.Belief.Mean)])];
+        double[] errors = [.. modes.Select(mode => mode.Weight - SeparateModes.Weights[toy.ModeOf(mode.Belief.Mean)])];
         output.WriteLine($"weights off by {errors.Max(Math.Abs):F3}, log evidence by {step.LogEvidence:F3}");
         Assert.Equal([0, 1, 2, 3], modes.Select(mode => toy.ModeOf(mode.Belief.Mean)).Order());
         Assert.All(errors, error => Assert.InRange(error, -0.05, 0.05));
         Assert.InRange(step.LogEvidence, -0.3, 0.3);
 
         // Laplace alone would not pass.
-        Assert.InRange(update.Search(new RandomSource(seed)).LeadingShare, Weights[0] + 0.1, 1);
+        Assert.InRange(update.Search(new RandomSource(seed)).LeadingShare, SeparateModes.Weights[0] + 0.1, 1);
     }
 
     [Fact]
     public void More_particles_find_a_mode_whose_basin_is_small()
     {
         // About 1.3 % of the prior's draws climb to this toy's heaviest mode, so 1,000 starts miss it twice in a million.
-        var toy = new SeparateModes(Weights, seed: 40);
-        var landscape = new Landscape(Standard(SeparateModes.Dimension), toy);
+        var toy = new SeparateModes(seed: 40);
+        Landscape landscape = toy.UnderItsPrior();
         var filter = new Filter { Particles = 4000, IsForOneFrame = true };
 
         FoundPeaks found = new ModalUpdate(filter, landscape, threads: 2, default).Search(new RandomSource(40));

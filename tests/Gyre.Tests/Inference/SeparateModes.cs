@@ -9,18 +9,18 @@ namespace Gyre.Tests.Inference;
 /// </summary>
 internal sealed class SeparateModes : ILikelihood
 {
-    public const int Dimension = 50;
+    private const int Dimension = 50;
     private const int Narrow = 20;
     private const int Bent = 4;
     private const double Bend = 0.1;
 
     private readonly Part[] _parts;
 
-    public SeparateModes(double[] weights, int seed)
+    public SeparateModes(int seed)
     {
         var random = new RandomSource(seed);
-        _parts = new Part[weights.Length];
-        for (int k = 0; k < weights.Length; k++)
+        _parts = new Part[Weights.Count];
+        for (int k = 0; k < Weights.Count; k++)
         {
             double[] centre = random.NormalMatrix(1, Dimension).ToArray();
             Matrix normals = random.NormalMatrix(Dimension, Dimension);
@@ -29,11 +29,15 @@ internal sealed class SeparateModes : ILikelihood
             [
                 .. Enumerable.Range(0, Dimension).Select(i => i < Narrow ? 0.05 + (0.1 * random.Uniform()) : 1),
             ];
-            _parts[k] = new Part(weights[k], centre, axes, sds, Overstatement: 1 + (0.05 * (k % 3)));
+            _parts[k] = new Part(Weights[k], centre, axes, sds, Overstatement: 1 + (0.05 * (k % 3)));
         }
     }
 
+    public static IReadOnlyList<double> Weights { get; } = [0.45, 0.3, 0.17, 0.08];
+
     public int ReadingCount => Narrow;
+
+    public Landscape UnderItsPrior() => new(Gaussian.FromVariances(Vectors.Filled(Dimension, 1)), this);
 
     public int ModeOf(ReadOnlySpan<double> state)
     {
